@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/rjio/api.h>
+
+#include <array>
+#include <complex>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace gr::rjio
+{
+
+constexpr int min_elements = 2;
+constexpr int max_elements = 256;
+
+/// x right, y boresight, z up.
+using Position = std::array<double, 3>;
+
+struct ArrayOptions {
+    /// In Hz. With it, lengths are in metres; without it, in wavelengths.
+    std::optional<double> frequency;
+    /// Reverses the sign of every phase.
+    bool mirrored = false;
+    /// order[k] is the element that channel k is wired to. Empty means 0, 1, 2...
+    std::vector<int> order;
+};
+
+/// Where the antennas are. An element at p sees exp(+j 2 pi p.u) from the unit direction u.
+class RJIO_API Array
+{
+public:
+    explicit Array(std::vector<Position> positions, const ArrayOptions& options = {});
+
+    int elements() const { return static_cast<int>(positions_.size()); }
+    /// One per channel, in wavelengths, with mirroring and channel order applied.
+    const std::vector<Position>& positions() const { return positions_; }
+    std::optional<double> frequency() const { return frequency_; }
+
+    /// Angles are in degrees; azimuth is 0 at boresight and positive towards +x.
+    std::vector<std::complex<double>> steering(double azimuth, double elevation = 0) const;
+    /// The same antennas at another frequency. Only for an array given in metres.
+    Array at_frequency(double frequency) const;
+    /// The listed channels alone.
+    Array subset(const std::vector<int>& channels) const;
+
+    /// Rebuilds an array from positions() and frequency(), bit for bit.
+    static Array restore(std::vector<Position> wavelengths, std::optional<double> frequency);
+
+private:
+    std::vector<Position> positions_;
+    std::optional<double> frequency_;
+};
+
+/// A line. `convention` names the software whose angles to follow: "rjio", "pysdr", "arlpy" and
+/// "doatools" (+sin), "kraken" (-sin), "gr-doa" and "pyargus" (+cos), or "paper" (-cos).
+RJIO_API Array ula(int elements, double spacing = 0.5, const ArrayOptions& options = {},
+                   const std::string& convention = "rjio");
+
+/// A circle with element n at azimuth 360 n / elements, or at minus that for "kraken".
+RJIO_API Array uca(int elements, double radius, const ArrayOptions& options = {},
+                   const std::string& convention = "rjio");
+
+} // namespace gr::rjio

@@ -1,0 +1,12 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS simd/*.cc kernel/*.cc)
+add_library(rjio-kernel OBJECT ${kernel_sources})
+target_include_directories(rjio-kernel PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(rjio-kernel PUBLIC Eigen3::Eigen hwy::hwy)
+# Inputs are screened, so the library call that rescues infinite complex products is only a cost.
+target_compile_options(rjio-kernel PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range> -fno-math-errno)
+
+file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS blocks/*.cc)
+add_library(gnuradio-rjio SHARED ${block_sources})
+target_include_directories(gnuradio-rjio PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(gnuradio-rjio PUBLIC gnuradio::gnuradio-runtime PRIVATE rjio-kernel)

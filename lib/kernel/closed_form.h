@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernel/algorithm.h"
+#include "kernel/covariance.h"
+
+namespace gr::rjio::kernel
+{
+
+/// An algorithm whose weights are a function of the sample covariance.
+class ClosedForm : public Algorithm
+{
+public:
+    ClosedForm(const Aim& aim, OptionReader& options, Pace defaults = {})
+        : Algorithm(options, defaults), covariance_(aim.elements(), pace().memory),
+          presumed_steering_(aim.presumed_steering())
+    {
+    }
+
+    void learn(const Frame& frame) override { covariance_.add(frame); }
+    void steer(const Aim& aim) override { presumed_steering_ = aim.presumed_steering(); }
+
+    void solve(Matrix& weights) override
+    {
+        const Index elements = presumed_steering_.size();
+        Matrix covariance = Matrix::Identity(elements, elements); // white until there are data
+        if (covariance_.weight() > 0) {
+            covariance = covariance_.mean();
+            covariance /= covariance.diagonal().real().mean();
+        }
+        weights = weights_for(covariance);
+    }
+
+protected:
+    /// The covariance comes scaled to a mean element power of 1.
+    virtual Vector weights_for(const Matrix& covariance) = 0;
+
+    const Vector& presumed_steering() const { return presumed_steering_; }
+    double snapshots() const { return covariance_.snapshots(); }
+
+private:
+    Covariance covariance_;
+    Vector presumed_steering_;
+};
+
+} // namespace gr::rjio::kernel

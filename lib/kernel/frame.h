@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernel/linalg.h"
+#include "simd/kernels.h"
+
+#include <gnuradio/rjio/beamformer.h>
+
+#include <vector>
+
+namespace gr::rjio::kernel
+{
+
+/// Consecutive snapshots, aligned and padded for the vector kernels. Frames lie on a grid that
+/// depends on the samples alone, which is why the cutting of the stream changes no bit.
+class Frame
+{
+public:
+    static constexpr int longest = 256;
+
+    explicit Frame(int elements, int capacity = longest);
+
+    int elements() const { return elements_; }
+    int size() const { return size_; }
+    int capacity() const { return capacity_; }
+    void resize(int size) { size_ = size; }
+
+    Sample* row(int index);
+    const Sample* row(int index) const;
+    Vector snapshot(int index) const;
+    simd::Rows rows(int first, int count) const;
+    simd::Rows rows() const { return rows(0, size_); }
+
+    void append(Snapshots source, std::size_t first, int count);
+    void append(const Frame& source, int first, int count);
+
+    /// output[n] = weights^H x[n], for every snapshot.
+    void apply(const Vector& weights, Sample* output) const;
+    /// The sum of x[n] conj(signal[n]).
+    Vector correlate(const Sample* signal) const;
+    /// The sum of |x[n]|^2 over snapshots and elements.
+    double energy() const;
+
+private:
+    int elements_;
+    int capacity_;
+    int stride_; // floats
+    int size_ = 0;
+    simd::AlignedVector<float> values_;
+};
+
+/// Weights in the form that simd::apply takes.
+class PackedWeights
+{
+public:
+    void assign(const Complex* weights, int elements);
+    /// False if an output is not a number or is beyond simd::largest_sample.
+    bool apply(simd::Rows rows, Sample* output) const;
+
+private:
+    simd::AlignedVector<float> values_;
+};
+
+} // namespace gr::rjio::kernel

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Decompositions, compiled once: each costs Eigen many seconds to instantiate.
+#pragma once
+
+#include <Eigen/Core>
+
+#include <complex>
+
+namespace gr::rjio::kernel
+{
+
+using Complex = std::complex<double>;
+using Index = Eigen::Index;
+using Matrix = Eigen::MatrixXcd;
+using Vector = Eigen::VectorXcd;
+using RealVector = Eigen::VectorXd;
+
+constexpr double pi = 3.14159265358979323846;
+
+/// left * right
+Matrix product(const Matrix& left, const Matrix& right);
+/// left^H * right
+Matrix adjoint_product(const Matrix& left, const Matrix& right);
+
+struct Eigensystem {
+    RealVector values; // largest first
+    Matrix vectors;
+};
+
+Eigensystem eigensystem(const Matrix& hermitian);
+
+/// The factor L of (hermitian + loading I) = L L^H.
+class Cholesky
+{
+public:
+    Cholesky() = default;
+    /// Adds the least further loading that a singular matrix needs, so it always succeeds.
+    explicit Cholesky(const Matrix& hermitian, double loading = 0);
+
+    Vector solve(const Vector& right) const;
+    Matrix solve_columns(const Matrix& right) const;
+    /// Becomes the factor of (decay L L^H + vector vector^H), in quadratic time.
+    void update(double decay, Vector vector);
+
+private:
+    Matrix lower_;
+};
+
+} // namespace gr::rjio::kernel

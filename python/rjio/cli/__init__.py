@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The gr-rjio command. Each subcommand is a module with add_arguments(parser) and run(args)."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .. import __version__
+
+COMMANDS = {
+    "beamform": "remove the interference from a recording",
+    "doa": "find the directions of the signals in a recording",
+    "calibrate": "measure each channel's delay, phase and gain",
+    "demo": "watch a jammed signal come clean",
+    "paper": "run the RJIO paper's experiments and draw its figures",
+    "bench": "measure the sample rate of every algorithm",
+    "doctor": "check the installation",
+}
+FAILURE = 2
+INTERRUPTED = 130
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def report(kind: str, message: object) -> None:
+    print(f"gr-rjio: {kind}: {' '.join(str(message).splitlines())}", file=sys.stderr)
+
+
+def dispatch(arguments: Sequence[str]) -> int:
+    parser = Parser(prog="gr-rjio", description="Robust adaptive beamforming for GNU Radio.")
+    parser.add_argument("--version", action="version", version=f"gr-rjio {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        # Only the chosen one is imported, so that doctor runs where the others cannot.
+        if name in arguments[:1]:
+            module = importlib.import_module(f"{__name__}.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    args = parser.parse_args(arguments)
+    return args.run(args) or 0
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: report("warning", message)
+        try:
+            return dispatch(sys.argv[1:] if arguments is None else arguments)
+        except (ValueError, TypeError, OSError, ImportError, MemoryError) as error:
+            report("error", str(error) or type(error).__name__)
+            return FAILURE
+        except KeyboardInterrupt:
+            report("error", "interrupted")
+            return INTERRUPTED
