@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/aim.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::rjio::kernel
+{
+
+Vector Aim::steering(double azimuth) const
+{
+    const auto response = array.steering(azimuth, elevation);
+    return Eigen::Map<const Vector>(response.data(), elements());
+}
+
+Eigensystem Aim::sector_basis(int beam) const
+{
+    // Several points to a beamwidth make the sum as good as the integral.
+    const Position& first = array.positions().front();
+    double reach = 0;
+    for (const Position& position : array.positions()) {
+        reach = std::max(reach, std::hypot(position[0] - first[0], position[1] - first[1]));
+    }
+    const double beamwidths = 2 * sector * pi / 180 * reach;
+    const int points = static_cast<int>(std::clamp(17 + 8 * beamwidths, 17.0, 1024.0)) | 1;
+
+    Matrix fan(elements(), points);
+    for (int k = 0; k < points; ++k) {
+        fan.col(k) = steering(looks[beam] + sector * (2.0 * k / (points - 1) - 1));
+    }
+    fan /= fan.norm();
+
+    const bool tall = fan.rows() > fan.cols(); // decompose the smaller Gram matrix
+    const Eigensystem all =
+        eigensystem(tall ? adjoint_product(fan, fan) : product(fan, fan.adjoint()));
+    const Index kept = (all.values.array() > 1e-9 * all.values[0]).count();
+    Eigensystem basis{all.values.head(kept), all.vectors.leftCols(kept)};
+    if (tall) {
+        basis.vectors = product(fan, basis.vectors);
+        basis.vectors.colwise().normalize();
+    }
+    return basis;
+}
+
+} // namespace gr::rjio::kernel

@@ -1,0 +1,15 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/algorithm.h"
+
+namespace gr::rjio::kernel
+{
+
+Algorithm::Algorithm(OptionReader& options, Pace defaults)
+    : pace_{options.number("memory", defaults.memory, 2, infinity),
+            options.integer("update_interval", defaults.update_interval, 1,
+                            std::numeric_limits<int>::max()),
+            defaults.ramp}
+{
+}
+
+} // namespace gr::rjio::kernel

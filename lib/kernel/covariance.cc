@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/covariance.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::rjio::kernel
+{
+
+Covariance::Covariance(int elements, double memory)
+    : elements_(elements), stride_(simd::padded(2 * elements)), powers_(Frame::longest + 1),
+      taper_(Frame::longest), gram_(static_cast<std::size_t>(stride_) * stride_)
+{
+    for (int age = 0; age <= Frame::longest; ++age) {
+        powers_[age] = std::pow(1 - 1 / memory, age);
+    }
+    std::reverse_copy(powers_.begin(), powers_.end() - 1, taper_.begin());
+}
+
+void Covariance::add(const Frame& frame)
+{
+    const int count = frame.size();
+    const double decay = powers_[count];
+    simd::update_gram(frame.rows(), &*(taper_.end() - count), decay, gram_.data());
+
+    const double factor = powers_[1];
+    const bool forgets = factor < 1 - 1e-9; // nearer 1, the closed sums lose their digits
+    weight_ = decay * weight_ + (forgets ? (1 - decay) / (1 - factor) : count);
+    squared_weight_ = decay * decay * squared_weight_ +
+                      (forgets ? (1 - decay * decay) / (1 - factor * factor) : count);
+}
+
+void Covariance::clear()
+{
+    std::fill(gram_.begin(), gram_.end(), 0.0);
+    weight_ = squared_weight_ = 0;
+}
+
+Matrix Covariance::mean() const
+{
+    return combine(1);
+}
+
+Matrix Covariance::pseudo_mean() const
+{
+    return combine(-1);
+}
+
+double Covariance::snapshots() const
+{
+    return weight_ > 0 ? weight_ * weight_ / squared_weight_ : 0;
+}
+
+/// With x = a + jb, the mean of x[i] (a[k] - sign jb[k]).
+Matrix Covariance::combine(double sign) const
+{
+    const double scale = weight_ > 0 ? 1 / weight_ : 0;
+    Matrix result(elements_, elements_);
+    for (Index i = 0; i < elements_; ++i) {
+        const double* a = &gram_[2 * i * stride_];
+        const double* b = a + stride_;
+        for (Index k = i; k < elements_; ++k) {
+            const double ab = a[2 * k + 1];
+            const double ba = k == i ? ab : b[2 * k]; // only the upper triangle is kept
+            const double real = scale * (a[2 * k] + sign * b[2 * k + 1]);
+            result(i, k) = {real, scale * (ba - sign * ab)};
+            result(k, i) = {real, scale * (ab - sign * ba)};
+        }
+    }
+    return result;
+}
+
+} // namespace gr::rjio::kernel

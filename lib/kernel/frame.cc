@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/frame.h"
+
+#include <algorithm>
+#include <array>
+
+namespace gr::rjio::kernel
+{
+namespace
+{
+
+constexpr std::size_t two_rows = std::size_t{2} * simd::padded(2 * max_elements);
+
+int stride_for(int elements)
+{
+    // Rows a large power of two apart would share a few cache sets.
+    const int width = simd::padded(2 * elements);
+    return width % 128 == 0 ? width + simd::widest : width;
+}
+
+/// Two padded rows, whose products with a snapshot are the real and imaginary parts of w^H x.
+void pack(const Complex* weights, int elements, float* rows)
+{
+    const int width = simd::padded(2 * elements);
+    std::fill_n(rows, 2 * width, 0.0F);
+    for (std::ptrdiff_t m = 0; m < elements; ++m) {
+        rows[2 * m] = rows[width + 2 * m + 1] = static_cast<float>(weights[m].real());
+        rows[2 * m + 1] = static_cast<float>(weights[m].imag());
+        rows[width + 2 * m] = -rows[2 * m + 1];
+    }
+}
+
+} // namespace
+
+static_assert(Frame::longest <= simd::most_gram_rows);
+
+Frame::Frame(int elements, int capacity)
+    : elements_(elements), capacity_(capacity), stride_(stride_for(elements)),
+      values_(static_cast<std::size_t>(capacity + simd::spare_rows) * stride_)
+{
+}
+
+Sample* Frame::row(int index)
+{
+    return reinterpret_cast<Sample*>(&values_[static_cast<std::size_t>(index) * stride_]);
+}
+
+const Sample* Frame::row(int index) const
+{
+    return reinterpret_cast<const Sample*>(rows(index, 1).data);
+}
+
+Vector Frame::snapshot(int index) const
+{
+    return Eigen::Map<const Eigen::VectorXcf>(row(index), elements_).cast<Complex>();
+}
+
+simd::Rows Frame::rows(int first, int count) const
+{
+    return {&values_[static_cast<std::size_t>(first) * stride_], count, 2 * elements_, stride_};
+}
+
+void Frame::append(Snapshots source, std::size_t first, int count)
+{
+    auto* target = reinterpret_cast<float*>(row(size_));
+    if (source.interleaved != nullptr) {
+        simd::copy_rows(reinterpret_cast<const float*>(source.interleaved + first * elements_),
+                        count, 2 * elements_, target, stride_);
+    } else {
+        simd::gather_rows(reinterpret_cast<const float* const*>(source.channels), first, count,
+                          elements_, target, stride_);
+    }
+    size_ += count;
+}
+
+void Frame::append(const Frame& source, int first, int count)
+{
+    std::copy(source.row(first), source.row(first + count), row(size_));
+    size_ += count;
+}
+
+void Frame::apply(const Vector& weights, Sample* output) const
+{
+    alignas(simd::widest * sizeof(float)) std::array<float, two_rows> packed;
+    pack(weights.data(), elements_, packed.data());
+    simd::apply(rows(), packed.data(), reinterpret_cast<float*>(output));
+}
+
+Vector Frame::correlate(const Sample* signal) const
+{
+    alignas(simd::widest * sizeof(float)) std::array<float, two_rows> sums;
+    simd::correlate(rows(), reinterpret_cast<const float*>(signal), sums.data());
+    const float* by_real = sums.data();
+    const float* by_imaginary = by_real + simd::padded(2 * elements_);
+    Vector result(elements_);
+    for (Index m = 0; m < elements_; ++m) {
+        result[m] = {by_real[2 * m] + by_imaginary[2 * m + 1],
+                     by_real[2 * m + 1] - by_imaginary[2 * m]};
+    }
+    return result;
+}
+
+double Frame::energy() const
+{
+    return simd::energy(rows());
+}
+
+void PackedWeights::assign(const Complex* weights, int elements)
+{
+    values_.resize(std::size_t{2} * simd::padded(2 * elements));
+    pack(weights, elements, values_.data());
+}
+
+bool PackedWeights::apply(simd::Rows rows, Sample* output) const
+{
+    return simd::apply(rows, values_.data(), reinterpret_cast<float*>(output));
+}
+
+} // namespace gr::rjio::kernel

@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/linalg.h"
+
+#include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
+
+namespace gr::rjio::kernel
+{
+
+Matrix product(const Matrix& left, const Matrix& right)
+{
+    return left * right;
+}
+
+Matrix adjoint_product(const Matrix& left, const Matrix& right)
+{
+    return left.adjoint() * right;
+}
+
+Eigensystem eigensystem(const Matrix& hermitian)
+{
+    const Eigen::SelfAdjointEigenSolver<Matrix> solver(hermitian);
+    return {solver.eigenvalues().reverse(), solver.eigenvectors().rowwise().reverse()};
+}
+
+Cholesky::Cholesky(const Matrix& hermitian, double loading)
+{
+    // Single-precision products leave errors of about this size, against the mean diagonal.
+    constexpr double rounding = 1e-8;
+    constexpr int attempts = 12;
+    const double scale = hermitian.diagonal().real().cwiseAbs().mean() + loading;
+    const double floor = rounding * (scale > 0 ? scale : 1);
+    double extra = 0;
+    for (int attempt = 0; attempt < attempts; ++attempt) {
+        lower_ = hermitian;
+        lower_.diagonal().array() += loading + extra;
+        const Eigen::LLT<Eigen::Ref<Matrix>> factor(lower_);
+        const double pivot = lower_.diagonal().real().minCoeff();
+        if (factor.info() == Eigen::Success && pivot * pivot > floor) {
+            return;
+        }
+        extra = 10 * std::max(extra, 10 * floor);
+    }
+}
+
+Vector Cholesky::solve(const Vector& right) const
+{
+    const Index size = right.size();
+    Vector result = right;
+    for (Index k = 0; k < size; ++k) {
+        result[k] /= lower_(k, k).real();
+        result.tail(size - k - 1) -= result[k] * lower_.col(k).tail(size - k - 1);
+    }
+    for (Index k = size - 1; k >= 0; --k) {
+        result[k] -= lower_.col(k).tail(size - k - 1).dot(result.tail(size - k - 1));
+        result[k] /= lower_(k, k).real();
+    }
+    return result;
+}
+
+Matrix Cholesky::solve_columns(const Matrix& right) const
+{
+    Matrix result(right.rows(), right.cols());
+    for (Index column = 0; column < right.cols(); ++column) {
+        result.col(column) = solve(right.col(column));
+    }
+    return result;
+}
+
+void Cholesky::update(double decay, Vector vector)
+{
+    const double root_decay = std::sqrt(decay);
+    for (Index k = 0; k < vector.size(); ++k) {
+        // A Givens rotation moves entry k of the vector on to the diagonal.
+        const double pivot = root_decay * lower_(k, k).real();
+        const double length = std::sqrt(pivot * pivot + std::norm(vector[k]));
+        const double cosine = pivot / length;
+        const Complex sine = vector[k] / length;
+        lower_(k, k) = length;
+        for (Index i = k + 1; i < vector.size(); ++i) {
+            const Complex entry = root_decay * lower_(i, k);
+            lower_(i, k) = cosine * entry + std::conj(sine) * vector[i];
+            vector[i] = cosine * vector[i] - sine * entry;
+        }
+    }
+}
+
+} // namespace gr::rjio::kernel

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/registry.h"
+
+#include "kernel/text.h"
+
+namespace gr::rjio::kernel
+{
+
+Factory make_auto, make_rjio_sg, make_rjio_rls, make_rjio_batch, make_lcmv_sg, make_lcmv_rls,
+    make_smi, make_loaded_smi, make_delay_sum;
+
+namespace
+{
+
+constexpr Registration registry[] = {
+    {"auto", make_auto, true},
+    {"rjio-sg", make_rjio_sg},
+    {"rjio-rls", make_rjio_rls},
+    {"rjio-batch", make_rjio_batch},
+    {"lcmv-sg", make_lcmv_sg},
+    {"lcmv-rls", make_lcmv_rls},
+    {"smi", make_smi},
+    {"loaded-smi", make_loaded_smi},
+    {"delay-sum", make_delay_sum},
+};
+
+} // namespace
+
+const Registration& find_algorithm(const std::string& name)
+{
+    for (const Registration& entry : registry) {
+        if (name == entry.name) {
+            return entry;
+        }
+    }
+    refuse("algorithm '", name, "' is not one of ", joined(algorithms()));
+}
+
+} // namespace gr::rjio::kernel
+
+std::vector<std::string> gr::rjio::algorithms()
+{
+    std::vector<std::string> names;
+    for (const kernel::Registration& entry : kernel::registry) {
+        names.emplace_back(entry.name);
+    }
+    return names;
+}

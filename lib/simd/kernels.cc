@@ -1,0 +1,183 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Compiles the kernels for every instruction set, and chooses among them at run time.
+
+// The kernels keep arrays of vectors, which the sizeless SVE and RVV types do not allow.
+#ifndef HWY_DISABLED_TARGETS
+#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#endif
+
+#include "simd/kernels.h"
+
+#include <gnuradio/rjio/simd.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <cstdlib>
+#include <iostream>
+#include <stdexcept>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "simd/kernels.cc"
+#include <hwy/foreach_target.h> // must come before highway.h
+
+#include <hwy/highway.h>
+
+// Arrays of vectors stay in registers only when every index is a constant.
+#undef RJIO_UNROLL
+#define RJIO_UNROLL _Pragma("GCC unroll 16")
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::rjio::simd::HWY_NAMESPACE
+{
+namespace hn = hwy::HWY_NAMESPACE;
+constexpr hn::CappedTag<float, widest> floats;
+using Floats = hn::Vec<hn::CappedTag<float, widest>>;
+constexpr std::ptrdiff_t lanes = hn::MaxLanes(floats);
+
+std::int64_t target()
+{
+    return HWY_TARGET;
+}
+} // namespace gr::rjio::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#include "simd/gram-inl.h"
+#include "simd/layout-inl.h"
+#include "simd/products-inl.h"
+
+#if HWY_ONCE
+namespace gr::rjio::simd
+{
+
+HWY_EXPORT(target);
+HWY_EXPORT(copy_rows);
+HWY_EXPORT(gather_rows);
+HWY_EXPORT(apply);
+HWY_EXPORT(correlate);
+HWY_EXPORT(energy);
+HWY_EXPORT(update_gram);
+HWY_EXPORT(saturate);
+
+void copy_rows(const float* source, int count, int width, float* target, std::ptrdiff_t stride)
+{
+    HWY_DYNAMIC_DISPATCH(copy_rows)(source, count, width, target, stride);
+}
+
+void gather_rows(const float* const* channels, std::size_t first, int count, int elements,
+                 float* target, std::ptrdiff_t stride)
+{
+    HWY_DYNAMIC_DISPATCH(gather_rows)(channels, first, count, elements, target, stride);
+}
+
+bool apply(Rows rows, const float* weights, float* output)
+{
+    return HWY_DYNAMIC_DISPATCH(apply)(rows, weights, output);
+}
+
+void correlate(Rows rows, const float* signal, float* sums)
+{
+    HWY_DYNAMIC_DISPATCH(correlate)(rows, signal, sums);
+}
+
+float energy(Rows rows)
+{
+    return HWY_DYNAMIC_DISPATCH(energy)(rows);
+}
+
+void update_gram(Rows rows, const float* taper, double decay, double* gram)
+{
+    HWY_DYNAMIC_DISPATCH(update_gram)(rows, taper, decay, gram);
+}
+
+namespace
+{
+
+const std::vector<std::int64_t>& available_targets()
+{
+    static const std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
+    return targets;
+}
+
+std::string name_of(std::int64_t target)
+{
+    const std::string name = hwy::TargetName(target);
+    return name == "AVX3" ? "AVX512" : name; // Highway's own name is known to few
+}
+
+std::int64_t running_target()
+{
+    return HWY_DYNAMIC_DISPATCH(target)();
+}
+
+double saturate(int rounds, float* value)
+{
+    return HWY_DYNAMIC_DISPATCH(saturate)(rounds, value);
+}
+
+bool obey_environment() noexcept
+{
+    try {
+        available_targets();
+        const char* name = std::getenv("RJIO_SIMD"); // NOLINT(concurrency-mt-unsafe): at load
+        if (name != nullptr && *name != '\0') {
+            set_simd_target(name);
+        }
+        running_target(); // the first dispatch writes Highway's choice, so it must not race
+    } catch (const std::exception& error) {
+        std::cerr << "gr-rjio: ignoring RJIO_SIMD: " << error.what() << '\n';
+    }
+    return true;
+}
+
+[[maybe_unused]] const bool environment_obeyed = obey_environment();
+
+} // namespace
+} // namespace gr::rjio::simd
+
+namespace gr::rjio
+{
+
+std::string simd_target()
+{
+    return simd::name_of(simd::running_target());
+}
+
+std::vector<std::string> simd_targets()
+{
+    std::vector<std::string> names;
+    for (const std::int64_t target : simd::available_targets()) {
+        names.push_back(simd::name_of(target));
+    }
+    return names;
+}
+
+void set_simd_target(const std::string& name)
+{
+    std::string allowed;
+    for (const std::int64_t target : simd::available_targets()) {
+        if (simd::name_of(target) == name) {
+            hwy::SetSupportedTargetsForTest(target);
+            simd::running_target();
+            return;
+        }
+        allowed += (allowed.empty() ? "" : ", ") + simd::name_of(target);
+    }
+    throw std::invalid_argument("vector target '" + name + "' is not one of " + allowed);
+}
+
+double multiply_add_peak()
+{
+    using Clock = std::chrono::steady_clock;
+    double best = 0;
+    float value = 1;
+    for (int trial = 0; trial < 40; ++trial) {
+        const auto start = Clock::now();
+        const double done = simd::saturate(200000, &value);
+        best = std::max(best, done / std::chrono::duration<double>(Clock::now() - start).count());
+    }
+    return best;
+}
+
+} // namespace gr::rjio
+#endif

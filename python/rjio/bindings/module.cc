@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "convert.h"
+
+#include <gnuradio/rjio/simd.h>
+
+PYBIND11_MODULE(_native, module)
+{
+    using namespace gr::rjio;
+    bind_array(module);
+    bind_beamformer(module);
+    bind_blocks(module);
+
+    module.def("simd_target", simd_target, "The instruction set in use, for example 'AVX2'.");
+    module.def("simd_targets", simd_targets, "Those that this processor can run, best first.");
+    module.def("set_simd_target", set_simd_target, py::arg("name"),
+               "Forces one of simd_targets() for the whole process.");
+    module.def("_multiply_add_peak", multiply_add_peak);
+}

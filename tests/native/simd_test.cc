@@ -1,0 +1,186 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Checks every vector target against plain double-precision loops, at awkward sizes.
+#include "simd/kernels.h"
+
+#include <gnuradio/rjio/simd.h>
+
+#include <cmath>
+#include <iostream>
+#include <random>
+
+namespace
+{
+
+using namespace gr::rjio;
+
+std::vector<float> noise(std::size_t count)
+{
+    static std::mt19937 generator(1); // NOLINT(cert-msc32-c,cert-msc51-cpp): repeatable
+    std::uniform_real_distribution<float> uniform(-1, 1);
+    std::vector<float> values(count);
+    for (float& value : values) {
+        value = uniform(generator);
+    }
+    return values;
+}
+
+bool close(double found, double expected, std::size_t terms)
+{
+    return std::abs(found - expected) <= 2e-6 * static_cast<double>(terms);
+}
+
+class Case
+{
+public:
+    Case(int elements, int count)
+        : elements_(elements), count_(count), width_(std::size_t{2} * elements),
+          stride_(simd::padded(2 * elements)), tight_(noise(count_ * width_)),
+          padded_((count_ + simd::spare_rows) * stride_), rows_{
+                                                              padded_.data(), count, 2 * elements,
+                                                              static_cast<std::ptrdiff_t>(stride_)}
+    {
+        simd::copy_rows(tight_.data(), count, rows_.width, padded_.data(), rows_.stride);
+    }
+
+    bool copies() const
+    {
+        bool good = true;
+        for (std::size_t i = 0; i < padded_.size(); ++i) {
+            const bool inside = i / stride_ < count_ && i % stride_ < width_;
+            good &= padded_[i] == (inside ? at(i / stride_, i % stride_) : 0);
+        }
+        return good;
+    }
+
+    bool gathers() const
+    {
+        std::vector<std::vector<float>> streams(elements_, std::vector<float>(2 * (count_ + 1)));
+        std::vector<const float*> channels;
+        for (std::size_t m = 0; m < streams.size(); ++m) {
+            for (std::size_t i = 0; i < 2 * count_; ++i) {
+                streams[m][i + 2] = tight_[i / 2 * width_ + 2 * m + i % 2];
+            }
+            channels.push_back(streams[m].data());
+        }
+        simd::AlignedVector<float> gathered(padded_.size());
+        simd::gather_rows(channels.data(), 1, rows_.count, elements_, gathered.data(),
+                          rows_.stride);
+        return gathered == padded_;
+    }
+
+    bool applies()
+    {
+        simd::AlignedVector<float> weights(2 * stride_);
+        const auto taps = noise(2 * width_);
+        simd::copy_rows(taps.data(), 2, rows_.width, weights.data(), rows_.stride);
+        std::vector<float> output(2 * count_);
+        bool good = simd::apply(rows_, weights.data(), output.data());
+        for (std::size_t i = 0; i < output.size(); ++i) {
+            double sum = 0;
+            for (std::size_t k = 0; k < width_; ++k) {
+                sum += at(i / 2, k) * taps[i % 2 * width_ + k];
+            }
+            good &= close(output[i], sum, width_);
+        }
+        float& last = padded_[(count_ - 1) * stride_];
+        float alone[2];
+        simd::apply({&last, 1, rows_.width, rows_.stride}, weights.data(), alone);
+        good &= alone[0] == output[2 * count_ - 2] && alone[1] == output.back();
+
+        const float saved = last;
+        last = NAN;
+        good &= !simd::apply(rows_, weights.data(), output.data());
+        last = saved;
+        return good;
+    }
+
+    bool correlates() const
+    {
+        const auto signal = noise(2 * count_);
+        simd::AlignedVector<float> sums(2 * stride_);
+        simd::correlate(rows_, signal.data(), sums.data());
+        bool good = true;
+        for (std::size_t i = 0; i < 2 * width_; ++i) {
+            double sum = 0;
+            for (std::size_t n = 0; n < count_; ++n) {
+                sum += at(n, i / 2) * signal[2 * n + i % 2];
+            }
+            good &= close(sums[i % 2 * stride_ + i / 2], sum, count_);
+        }
+        return good;
+    }
+
+    bool sums_squares() const
+    {
+        double sum = 0;
+        for (const double value : tight_) {
+            sum += value * value;
+        }
+        return close(simd::energy(rows_), sum, 10 * tight_.size());
+    }
+
+    bool updates_gram() const
+    {
+        const auto taper = noise(count_);
+        simd::AlignedVector<double> gram(stride_ * stride_, 3);
+        simd::update_gram(rows_, taper.data(), 0.5, gram.data());
+        bool good = true;
+        for (std::size_t i = 0; i < width_; ++i) {
+            for (std::size_t k = i; k < width_; ++k) {
+                double sum = 1.5;
+                for (std::size_t n = 0; n < count_; ++n) {
+                    sum += taper[n] * at(n, i) * at(n, k);
+                }
+                good &= close(gram[i * stride_ + k], sum, count_);
+            }
+        }
+        return good;
+    }
+
+private:
+    double at(std::size_t row, std::size_t column) const { return tight_[row * width_ + column]; }
+
+    int elements_;
+    std::size_t count_;
+    std::size_t width_;
+    std::size_t stride_;
+    std::vector<float> tight_;
+    simd::AlignedVector<float> padded_;
+    simd::Rows rows_;
+};
+
+} // namespace
+
+int main()
+{
+    int passed = 0;
+    int failed = 0;
+    for (const std::string& target : simd_targets()) {
+        set_simd_target(target);
+        std::cout << simd_target() << '\n';
+        for (const int elements : {1, 2, 3, 4, 5, 7, 8, 9, 13, 16, 17, 24, 31, 33, 64, 255, 256}) {
+            for (const int count : {1, 2, 3, 7, 8, 9, 33, 255, 256}) {
+                if (elements > 64 && count > 9) {
+                    continue; // slow under emulation, and no new path
+                }
+                const auto check = [&](const char* kernel, bool good) {
+                    ++(good ? passed : failed);
+                    if (!good) {
+                        std::cout << kernel << " is wrong at " << elements << " x " << count
+                                  << '\n';
+                    }
+                };
+                Case sizes(elements, count);
+                check("dispatch", simd_target() == target);
+                check("copy_rows", sizes.copies());
+                check("gather_rows", sizes.gathers());
+                check("apply", sizes.applies());
+                check("correlate", sizes.correlates());
+                check("energy", sizes.sums_squares());
+                check("update_gram", sizes.updates_gram());
+            }
+        }
+    }
+    std::cout << passed << " passed, " << failed << " failed\n";
+    return failed == 0 && passed > 0 ? 0 : 1;
+}
