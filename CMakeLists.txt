@@ -1,6 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
-project(gr-rjio VERSION 1.0.0 LANGUAGES CXX C)
+project(gr-rjio VERSION 1.0.0 LANGUAGES CXX C
+        DESCRIPTION "Robust adaptive beamforming for GNU Radio")
+
+option(RJIO_PYTHON "Build the Python package, the command and the Companion blocks" ON)
+option(RJIO_NATIVE_TESTS "Build the C++ test programs in tests/native" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -12,11 +16,23 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra)
 
-set(PYTHON_EXECUTABLE /usr/bin/python3 CACHE FILEPATH "The interpreter that imports gnuradio")
+include(GNUInstallDirs)
 find_package(Gnuradio 3.10 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(hwy 1.0 REQUIRED)
-find_package(pybind11 REQUIRED)
 
 add_subdirectory(lib)
-add_subdirectory(python)
+if(RJIO_PYTHON)
+    include(cmake/python.cmake)
+    add_subdirectory(python)
+    include(cmake/companion.cmake)
+endif()
+if(RJIO_NATIVE_TESTS)
+    enable_testing()
+    add_subdirectory(tests/native)
+endif()
+# A wheel holds the Python package alone, and pip removes it.
+if(NOT SKBUILD)
+    include(cmake/install.cmake)
+    include(cmake/deb.cmake)
+endif()

@@ -10,3 +10,8 @@ file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-rjio SHARED ${block_sources})
 target_include_directories(gnuradio-rjio PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(gnuradio-rjio PUBLIC gnuradio::gnuradio-runtime PRIVATE rjio-kernel)
+set_target_properties(gnuradio-rjio PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+if(NOT SKBUILD) # a wheel cannot hold the version links
+    set_target_properties(gnuradio-rjio PROPERTIES
+        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+endif()

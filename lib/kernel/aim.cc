@@ -13,15 +13,33 @@ Vector Aim::steering(double azimuth) const
     return Eigen::Map<const Vector>(response.data(), elements());
 }
 
-Eigensystem Aim::sector_basis(int beam) const
+double Aim::reach() const
 {
-    // Several points to a beamwidth make the sum as good as the integral.
     const Position& first = array.positions().front();
     double reach = 0;
     for (const Position& position : array.positions()) {
         reach = std::max(reach, std::hypot(position[0] - first[0], position[1] - first[1]));
     }
-    const double beamwidths = 2 * sector * pi / 180 * reach;
+    return reach;
+}
+
+RealVector Aim::phase_slope(double azimuth) const
+{
+    const double wavenumber = 2 * pi * std::cos(elevation * degree);
+    const double cosine = std::cos(azimuth * degree);
+    const double sine = std::sin(azimuth * degree);
+    RealVector slope(elements());
+    for (int m = 0; m < elements(); ++m) {
+        const Position& position = array.positions()[m];
+        slope[m] = wavenumber * (position[0] * cosine - position[1] * sine);
+    }
+    return slope.array() - slope.mean();
+}
+
+Eigensystem Aim::sector_basis(int beam) const
+{
+    // Several points to a beamwidth make the sum as good as the integral.
+    const double beamwidths = 2 * sector * degree * reach();
     const int points = static_cast<int>(std::clamp(17 + 8 * beamwidths, 17.0, 1024.0)) | 1;
 
     Matrix fan(elements(), points);

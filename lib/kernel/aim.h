@@ -24,6 +24,10 @@ struct Aim {
     /// The eigenvectors that matter (down to 1e-9 of the first) of the mean of a a^H / M over the
     /// sector. The values add up to 1.
     Eigensystem sector_basis(int beam = 0) const;
+    /// The array's greatest horizontal extent from its first element, in wavelengths.
+    double reach() const;
+    /// How fast each element's phase turns with azimuth, about the array's centre (per radian).
+    RealVector phase_slope(double azimuth) const;
 };
 
 } // namespace gr::rjio::kernel

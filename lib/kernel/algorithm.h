@@ -39,6 +39,8 @@ public:
     virtual void steer(const Aim& aim) = 0;
     virtual Status status(int /*beam*/) const { return {}; }
 
+    /// Asked after each frame: true brings the next update forward to now.
+    virtual bool urgent() const { return false; }
     /// Snapshots until the next update.
     virtual std::int64_t next_interval(std::int64_t learnt) const
     {

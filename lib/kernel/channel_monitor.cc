@@ -139,7 +139,7 @@ bool ChannelMonitor::has_offset(const Eigen::ArrayXd& mean)
     offset_ += (mean - offset_) / inspections_;
     offset_energy_ += (mean.square().sum() - offset_energy_) / inspections_;
     const double steady = offset_.square().sum();
-    return inspections_ > 4 && steady * inspections_ > 30 * (offset_energy_ - steady);
+    return inspections_ == offset_memory && steady * inspections_ > 30 * (offset_energy_ - steady);
 }
 
 } // namespace gr::rjio::kernel

@@ -37,6 +37,31 @@ protected:
 
     const Vector& presumed_steering() const { return presumed_steering_; }
     double snapshots() const { return covariance_.snapshots(); }
+    /// So far there is neither an inverse nor a noise floor.
+    bool singular() const { return snapshots() < static_cast<double>(presumed_steering_.size()); }
+
+    /// The smallest eigenvalue by inverse iteration, less the bias of a short record.
+    double noise_floor(const Matrix& covariance) const
+    {
+        constexpr int iterations = 6;
+        if (singular()) {
+            return 0.1;
+        }
+        const Cholesky factor(covariance);
+        Vector probe = presumed_steering_;
+        for (int k = 0; k < iterations; ++k) {
+            probe = factor.solve(probe.normalized());
+        }
+        const double lower_edge =
+            1 - std::sqrt(static_cast<double>(probe.size() - 1) / snapshots());
+        return std::min(1.0, 1 / (probe.norm() * lower_edge * lower_edge));
+    }
+
+    /// Diagonal loading, given as a multiple of the noise floor.
+    double absolute_loading(const Matrix& covariance, double loading) const
+    {
+        return loading > 0 ? loading * noise_floor(covariance) : 0;
+    }
 
 private:
     Covariance covariance_;

@@ -12,18 +12,8 @@ namespace
 /// centre: about any other point the constraint would skew the beam and raise its sidelobes.
 Vector steering_derivative(const Aim& aim, int order)
 {
-    const double azimuth = aim.looks.front() * pi / 180;
-    const double wavenumber = 2 * pi * std::cos(aim.elevation * pi / 180);
-    Eigen::ArrayXd slope(aim.elements());
-    Eigen::ArrayXd curvature(aim.elements());
-    for (int m = 0; m < aim.elements(); ++m) {
-        const Position& position = aim.array.positions()[m];
-        slope[m] = wavenumber * (position[0] * std::cos(azimuth) - position[1] * std::sin(azimuth));
-        curvature[m] =
-            -wavenumber * (position[0] * std::sin(azimuth) + position[1] * std::cos(azimuth));
-    }
-    slope -= slope.mean();
-    curvature -= curvature.mean();
+    const RealVector slope = aim.phase_slope(aim.looks.front());
+    const RealVector curvature = aim.phase_slope(aim.looks.front() + 90); // phase is sinusoidal
     Vector derivative = aim.presumed_steering();
     for (int m = 0; m < aim.elements(); ++m) {
         derivative[m] *=

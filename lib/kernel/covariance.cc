@@ -30,20 +30,17 @@ void Covariance::add(const Frame& frame)
                       (forgets ? (1 - decay * decay) / (1 - factor * factor) : count);
 }
 
-void Covariance::clear()
+void Covariance::limit_weight(double weight)
 {
-    std::fill(gram_.begin(), gram_.end(), 0.0);
-    weight_ = squared_weight_ = 0;
-}
-
-Matrix Covariance::mean() const
-{
-    return combine(1);
-}
-
-Matrix Covariance::pseudo_mean() const
-{
-    return combine(-1);
+    if (weight_ <= weight) {
+        return;
+    }
+    const double factor = weight / weight_;
+    for (double& entry : gram_) {
+        entry *= factor;
+    }
+    weight_ = weight;
+    squared_weight_ *= factor * factor;
 }
 
 double Covariance::snapshots() const
@@ -51,8 +48,8 @@ double Covariance::snapshots() const
     return weight_ > 0 ? weight_ * weight_ / squared_weight_ : 0;
 }
 
-/// With x = a + jb, the mean of x[i] (a[k] - sign jb[k]).
-Matrix Covariance::combine(double sign) const
+/// With x = a + jb, the mean of x[i] (a[k] - jb[k]).
+Matrix Covariance::mean() const
 {
     const double scale = weight_ > 0 ? 1 / weight_ : 0;
     Matrix result(elements_, elements_);
@@ -62,9 +59,8 @@ Matrix Covariance::combine(double sign) const
         for (Index k = i; k < elements_; ++k) {
             const double ab = a[2 * k + 1];
             const double ba = k == i ? ab : b[2 * k]; // only the upper triangle is kept
-            const double real = scale * (a[2 * k] + sign * b[2 * k + 1]);
-            result(i, k) = {real, scale * (ba - sign * ab)};
-            result(k, i) = {real, scale * (ab - sign * ba)};
+            result(i, k) = {scale * (a[2 * k] + b[2 * k + 1]), scale * (ba - ab)};
+            result(k, i) = std::conj(result(i, k));
         }
     }
     return result;

@@ -15,20 +15,19 @@ public:
     Covariance(int elements, double memory);
 
     void add(const Frame& frame);
-    void clear();
+
+    /// Scales down what is held, if need be, so that it weighs no more than this many snapshots.
+    void limit_weight(double weight);
 
     /// The mean of x x^H; zero before the first frame.
     Matrix mean() const;
-    /// The mean of x x^T, which is zero for circular signals.
-    Matrix pseudo_mean() const;
+
     /// The sum of the snapshots' weights.
     double weight() const { return weight_; }
     /// How many equally weighted snapshots would give as good an estimate.
     double snapshots() const;
 
 private:
-    Matrix combine(double sign) const;
-
     int elements_;
     int stride_;
     std::vector<double> powers_; // of the forgetting factor, from 0 to Frame::longest

@@ -154,7 +154,7 @@ bool Learner::learn(Frame& frame)
         algorithm_->learn(clean);
         learnt_ += clean.size();
         until_update_ -= length;
-        if (until_update_ > 0) {
+        if (until_update_ > 0 && !algorithm_->urgent()) {
             frame_length_ = static_cast<int>(std::min<std::int64_t>(until_update_, Frame::longest));
             return false;
         }

@@ -17,6 +17,32 @@ Matrix adjoint_product(const Matrix& left, const Matrix& right)
     return left.adjoint() * right;
 }
 
+Matrix outer_product(const Matrix& left, const Matrix& right)
+{
+    return left * right.adjoint();
+}
+
+double quadratic_form(const Matrix& hermitian, const Vector& vector)
+{
+    return vector.dot(hermitian * vector).real();
+}
+
+bool extend_basis(Matrix& basis, Vector vector)
+{
+    const double length = vector.norm();
+    for (int pass = 0; pass < 2; ++pass) { // the second removes the first's rounding
+        for (Index k = 0; k < basis.cols(); ++k) {
+            vector -= basis.col(k).dot(vector) * basis.col(k);
+        }
+    }
+    if (!(vector.norm() > 1e-7 * length)) {
+        return false;
+    }
+    basis.conservativeResize(vector.size(), basis.cols() + 1);
+    basis.rightCols(1) = vector.normalized();
+    return true;
+}
+
 Eigensystem eigensystem(const Matrix& hermitian)
 {
     const Eigen::SelfAdjointEigenSolver<Matrix> solver(hermitian);
@@ -65,6 +91,17 @@ Matrix Cholesky::solve_columns(const Matrix& right) const
         result.col(column) = solve(right.col(column));
     }
     return result;
+}
+
+Matrix Cholesky::inverse() const
+{
+    return solve_columns(Matrix::Identity(lower_.rows(), lower_.cols()));
+}
+
+Vector Cholesky::distortionless(const Vector& steering) const
+{
+    const Vector direction = solve(steering);
+    return direction / steering.dot(direction);
 }
 
 void Cholesky::update(double decay, Vector vector)

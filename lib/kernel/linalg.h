@@ -16,11 +16,19 @@ using Vector = Eigen::VectorXcd;
 using RealVector = Eigen::VectorXd;
 
 constexpr double pi = 3.14159265358979323846;
+constexpr double degree = pi / 180;
 
 /// left * right
 Matrix product(const Matrix& left, const Matrix& right);
 /// left^H * right
 Matrix adjoint_product(const Matrix& left, const Matrix& right);
+
+/// left * right^H
+Matrix outer_product(const Matrix& left, const Matrix& right);
+/// vector^H hermitian vector
+double quadratic_form(const Matrix& hermitian, const Vector& vector);
+/// Adds the vector's part outside these orthonormal columns as one more, if it has such a part.
+bool extend_basis(Matrix& basis, Vector vector);
 
 struct Eigensystem {
     RealVector values; // largest first
@@ -39,6 +47,9 @@ public:
 
     Vector solve(const Vector& right) const;
     Matrix solve_columns(const Matrix& right) const;
+    Matrix inverse() const;
+    /// The minimum-variance weights with unit gain for this vector.
+    Vector distortionless(const Vector& steering) const;
     /// Becomes the factor of (decay L L^H + vector vector^H), in quadratic time.
     void update(double decay, Vector vector);
 

@@ -3,6 +3,7 @@
 
 #include "kernel/text.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::rjio::kernel
@@ -145,6 +146,13 @@ std::optional<Matrix> OptionReader::element_table(const std::string& name)
         refuse(name, " must have a row for each of ", elements_, " elements, not ", matrix->rows());
     }
     return Matrix((*matrix)(channels_, Eigen::all));
+}
+
+int OptionReader::channel(const std::string& name)
+{
+    const auto found =
+        std::find(channels_.begin(), channels_.end(), integer(name, 0, 0, elements_ - 1));
+    return found == channels_.end() ? 0 : static_cast<int>(found - channels_.begin());
 }
 
 void OptionReader::refuse_unknown(const std::string& algorithm) const

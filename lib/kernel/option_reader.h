@@ -37,6 +37,12 @@ public:
     /// A table with a row for each element, less the rows of failed channels.
     std::optional<Matrix> element_table(const std::string& name);
 
+    /// One of all the elements, as its place among those still in use; 0 if it has failed.
+    int channel(const std::string& name);
+    bool given(const std::string& name) const { return options_.count(name) > 0; }
+    /// Including those that have failed.
+    int elements() const { return elements_; }
+
     void refuse_unknown(const std::string& algorithm) const;
 
 private:

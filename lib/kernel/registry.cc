@@ -7,7 +7,8 @@ namespace gr::rjio::kernel
 {
 
 Factory make_auto, make_rjio_sg, make_rjio_rls, make_rjio_batch, make_lcmv_sg, make_lcmv_rls,
-    make_smi, make_loaded_smi, make_delay_sum;
+    make_smi, make_loaded_smi, make_wc_soc, make_robust_capon, make_reduced_rank, make_eigenspace,
+    make_mswf, make_avf, make_delay_sum, make_power_inversion;
 
 namespace
 {
@@ -21,7 +22,14 @@ constexpr Registration registry[] = {
     {"lcmv-rls", make_lcmv_rls},
     {"smi", make_smi},
     {"loaded-smi", make_loaded_smi},
+    {"wc-soc", make_wc_soc},
+    {"robust-capon", make_robust_capon},
+    {"reduced-rank", make_reduced_rank},
+    {"eigenspace", make_eigenspace},
+    {"mswf", make_mswf},
+    {"avf", make_avf},
     {"delay-sum", make_delay_sum},
+    {"power-inversion", make_power_inversion},
 };
 
 } // namespace

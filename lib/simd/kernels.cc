@@ -44,6 +44,7 @@ HWY_AFTER_NAMESPACE();
 
 #include "simd/gram-inl.h"
 #include "simd/layout-inl.h"
+#include "simd/moments-inl.h"
 #include "simd/products-inl.h"
 
 #if HWY_ONCE
@@ -56,6 +57,8 @@ HWY_EXPORT(gather_rows);
 HWY_EXPORT(apply);
 HWY_EXPORT(correlate);
 HWY_EXPORT(energy);
+HWY_EXPORT(moments);
+HWY_EXPORT(kurtosis_score);
 HWY_EXPORT(update_gram);
 HWY_EXPORT(saturate);
 
@@ -83,6 +86,18 @@ void correlate(Rows rows, const float* signal, float* sums)
 float energy(Rows rows)
 {
     return HWY_DYNAMIC_DISPATCH(energy)(rows);
+}
+
+Moments moments(float* signal, int count)
+{
+    return HWY_DYNAMIC_DISPATCH(moments)(signal, count);
+}
+
+double kurtosis_score(float* signal, int count, float scale, float offset, float square_real,
+                      float square_imaginary)
+{
+    return HWY_DYNAMIC_DISPATCH(kurtosis_score)(signal, count, scale, offset, square_real,
+                                                square_imaginary);
 }
 
 void update_gram(Rows rows, const float* taper, double decay, double* gram)

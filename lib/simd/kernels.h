@@ -70,6 +70,20 @@ void correlate(Rows rows, const float* signal, float* sums);
 /// The sum of squares.
 float energy(Rows rows);
 
+/// Means over a complex signal y, which is left as it is: of |y|^2, |y|^4 and y^2.
+struct Moments {
+    double second;
+    double fourth;
+    double square_real;
+    double square_imaginary;
+};
+Moments moments(float* signal, int count);
+
+/// With y = scale signal, replaces the signal by y (|y|^2 - offset) - square conj(y), and gives
+/// its mean power.
+double kurtosis_score(float* signal, int count, float scale, float offset, float square_real,
+                      float square_imaginary);
+
 /// gram = decay gram + the sum of taper[n] row row^T, on and above the diagonal. `gram` is square,
 /// of side padded(width). With one row this is the rank-one update.
 void update_gram(Rows rows, const float* taper, double decay, double* gram);

@@ -27,27 +27,11 @@ public:
 private:
     Vector weights_for(const Matrix& covariance) override
     {
-        if (snapshots() < static_cast<double>(covariance.rows())) {
-            // Singular so far: there is neither an inverse nor a noise floor.
-            return loading_ > 0 ? constraints_.minimum_variance(Cholesky(covariance, 1))
-                                : constraints_.quiescent();
+        if (singular() && loading_ == 0) {
+            return constraints_.quiescent();
         }
-        const Cholesky plain(covariance);
         return constraints_.minimum_variance(
-            loading_ > 0 ? Cholesky(covariance, loading_ * noise_floor(plain)) : plain);
-    }
-
-    /// The smallest eigenvalue by inverse iteration, less the bias of a short record.
-    double noise_floor(const Cholesky& covariance) const
-    {
-        constexpr int iterations = 6;
-        Vector probe = presumed_steering();
-        for (int k = 0; k < iterations; ++k) {
-            probe = covariance.solve(probe.normalized());
-        }
-        const double lower_edge =
-            1 - std::sqrt(static_cast<double>(probe.size() - 1) / snapshots());
-        return std::min(1.0, 1 / (probe.norm() * lower_edge * lower_edge));
+            Cholesky(covariance, absolute_loading(covariance, loading_)));
     }
 
     Constraints constraints_;
