@@ -13,6 +13,12 @@ Vector Aim::steering(double azimuth) const
     return Eigen::Map<const Vector>(response.data(), elements());
 }
 
+Vector Aim::presumed_steering(int beam) const
+{
+    const Vector plane_wave = steering(looks[beam]);
+    return look_gains.size() == 0 ? plane_wave : plane_wave.cwiseProduct(look_gains);
+}
+
 double Aim::reach() const
 {
     const Position& first = array.positions().front();

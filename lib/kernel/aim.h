@@ -16,11 +16,13 @@ struct Aim {
     std::vector<double> looks;
     double elevation = 0;
     double sector = 0; // doubt either side of each look
+    /// Factors on the presumed vector, of mean power 1; empty for a plain plane wave.
+    Vector look_gains{};
 
     int elements() const { return array.elements(); }
     /// Unit modulus per element.
     Vector steering(double azimuth) const;
-    Vector presumed_steering(int beam = 0) const { return steering(looks[beam]); }
+    Vector presumed_steering(int beam = 0) const;
     /// The eigenvectors that matter (down to 1e-9 of the first) of the mean of a a^H / M over the
     /// sector. The values add up to 1.
     Eigensystem sector_basis(int beam = 0) const;

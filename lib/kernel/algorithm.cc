@@ -8,7 +8,8 @@ Algorithm::Algorithm(OptionReader& options, Pace defaults)
     : pace_{options.number("memory", defaults.memory, 2, infinity),
             options.integer("update_interval", defaults.update_interval, 1,
                             std::numeric_limits<int>::max()),
-            defaults.ramp}
+            // A solve's cost grows as the cube of the size, so large arrays take longer strides.
+            std::max(2, defaults.ramp * 32 / std::max(options.elements(), 32))}
 {
 }
 

@@ -41,6 +41,9 @@ Learner::Learner(const std::string& algorithm, const Array& array, const std::ve
 Aim Learner::working_part(Aim aim) const
 {
     aim.array = aim.array.subset(channels_);
+    if (aim.look_gains.size() > 0) {
+        aim.look_gains = Vector(aim.look_gains(channels_)).normalized() * std::sqrt(aim.elements());
+    }
     return aim;
 }
 
@@ -49,6 +52,12 @@ std::unique_ptr<Algorithm> Learner::make(Aim& aim, const std::vector<int>& chann
     OptionReader reader(options_, aim_.elements(), channels);
     aim.elevation = reader.number("elevation", 0, -90, 90);
     aim.sector = reader.number("sector", default_sector, 0, 90);
+    if (const auto gains = reader.element_table("look_gains")) {
+        if (gains->cols() != 1 || !(gains->norm() > 1e-100 && gains->norm() < 1e100)) {
+            refuse("look_gains must be one number for each element, and not all zero");
+        }
+        aim.look_gains = gains->normalized() * std::sqrt(aim.elements());
+    }
     auto algorithm = registration_.make(aim, reader);
     reader.refuse_unknown(registration_.name);
     return algorithm;

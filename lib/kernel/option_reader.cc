@@ -109,6 +109,19 @@ bool OptionReader::flag(const std::string& name, bool fallback)
     return std::get<bool>(*value);
 }
 
+std::string OptionReader::choice(const std::string& name, const std::vector<std::string>& words)
+{
+    const OptionValue* value = find(name);
+    if (value == nullptr) {
+        return words.front();
+    }
+    const auto* word = std::get_if<std::string>(value);
+    if (word == nullptr || std::find(words.begin(), words.end(), *word) == words.end()) {
+        refuse(name, " must be one of ", joined(words), ", not ", describe(*value));
+    }
+    return *word;
+}
+
 std::optional<Matrix> OptionReader::table(const std::string& name)
 {
     const OptionValue* value = find(name);

@@ -27,6 +27,8 @@ public:
     double number(const std::string& name, double fallback, double least, double most);
     int integer(const std::string& name, int fallback, int least, int most);
     bool flag(const std::string& name, bool fallback);
+    /// One of these words; the first unless given.
+    std::string choice(const std::string& name, const std::vector<std::string>& words);
     /// Nothing stands for "auto".
     std::optional<double> number_or_auto(const std::string& name, std::optional<double> fallback,
                                          double least, double most);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/subspace.h"
 
+#include <gnuradio/rjio/sources.h>
+
 #include <algorithm>
 
 namespace gr::rjio::kernel
@@ -66,3 +68,15 @@ double Subspace::sampling_error(const Vector& unit) const
 }
 
 } // namespace gr::rjio::kernel
+
+int gr::rjio::count_sources(const std::vector<double>& eigenvalues, double snapshots)
+{
+    using namespace kernel;
+    if (eigenvalues.empty()) {
+        return 0;
+    }
+    const RealVector values =
+        Eigen::Map<const RealVector>(eigenvalues.data(), static_cast<Index>(eigenvalues.size()))
+            .cwiseMax(resolution * eigenvalues.front());
+    return static_cast<int>(kernel::count_sources(values, count_distinct(values, snapshots)));
+}

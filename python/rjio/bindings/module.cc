@@ -2,17 +2,24 @@
 #include "convert.h"
 
 #include <gnuradio/rjio/simd.h>
+#include <gnuradio/rjio/sources.h>
 
 PYBIND11_MODULE(_native, module)
 {
     using namespace gr::rjio;
     bind_array(module);
     bind_beamformer(module);
+    bind_scene(module);
     bind_blocks(module);
 
+    module.def("count_sources", count_sources, py::arg("eigenvalues"), py::arg("snapshots"));
+
+    module.attr("PYBIND11_VERSION") = py::str("{}.{}.{}")
+                                          .format(PYBIND11_VERSION_MAJOR, PYBIND11_VERSION_MINOR,
+                                                  PYBIND11_TOSTRING(PYBIND11_VERSION_PATCH));
     module.def("simd_target", simd_target, "The instruction set in use, for example 'AVX2'.");
     module.def("simd_targets", simd_targets, "Those that this processor can run, best first.");
     module.def("set_simd_target", set_simd_target, py::arg("name"),
                "Forces one of simd_targets() for the whole process.");
-    module.def("_multiply_add_peak", multiply_add_peak);
+    module.def("multiply_add_peak", multiply_add_peak);
 }

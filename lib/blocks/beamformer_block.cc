@@ -1,0 +1,227 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/command.h"
+#include "blocks/messages.h"
+#include "blocks/streams.h"
+
+#include <gnuradio/rjio/beamformer_block.h>
+
+#include <atomic>
+#include <chrono>
+
+namespace gr::rjio
+{
+namespace
+{
+
+using blocks::ArrayStreams;
+
+bool is_rjio(const std::string& algorithm)
+{
+    return algorithm.rfind("rjio-", 0) == 0;
+}
+
+std::string block_name(const std::string& algorithm)
+{
+    if (algorithm == "rjio-sg" || algorithm == "rjio-rls") {
+        return "rjio_" + algorithm.substr(5);
+    }
+    return algorithm == "auto" ? "robust_beamformer" : "lcmv";
+}
+
+io_signature::sptr outputs_for(const std::string& algorithm, int beams)
+{
+    if (is_rjio(algorithm)) {
+        return io_signature::makev(1, 3, {sizeof(Sample), sizeof(float), sizeof(float)});
+    }
+    return io_signature::make(beams, beams, sizeof(Sample));
+}
+
+class beamformer_block_impl final : public beamformer_block
+{
+public:
+    beamformer_block_impl(std::unique_ptr<Beamformer> beamformer, const Ports& ports)
+        : sync_block(block_name(beamformer->algorithm()),
+                     ArrayStreams(beamformer->elements(), ports.vector_input)
+                         .signature(ports.training_input ? 2 : 1),
+                     outputs_for(beamformer->algorithm(), beamformer->beams())),
+          beamformer_(std::move(beamformer)), ports_(ports),
+          streams_(beamformer_->elements(), ports.vector_input), outputs_(beamformer_->beams()),
+          in_metres_(beamformer_->array().frequency().has_value()),
+          next_report_(std::min(first_report, ports.report_interval))
+    {
+        set_tag_propagation_policy(TPP_DONT);
+        message_port_register_out(weights_port_);
+        message_port_register_out(status_port_);
+        message_port_register_in(pmt::mp("command"));
+        set_msg_handler(pmt::mp("command"),
+                        blocks::forgiving(d_logger, "command", [this](const pmt::pmt_t& message) {
+                            blocks::obey(message, *beamformer_);
+                            report();
+                        }));
+    }
+
+    Beamformer& beamformer() override { return *beamformer_; }
+    double longest_work() const override { return longest_work_; }
+
+    bool stop() override
+    {
+        report();
+        return true;
+    }
+
+    int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override
+    {
+        const auto began = std::chrono::steady_clock::now();
+        const std::uint64_t start = nitems_read(0);
+        pass_tags(count, outputs.size());
+        const bool diagnostics = outputs.size() > outputs_.size();
+        auto tag = tags_.begin();
+        for (int done = 0; done < count;) {
+            for (;
+                 tag != tags_.end() && (tag->offset <= start + done || tag->key != frequency_key_);
+                 ++tag) {
+                follow(*tag);
+            }
+            std::uint64_t length = std::min<std::uint64_t>(count - done, next_report_ - position_);
+            length = tag == tags_.end() ? length : std::min(length, tag->offset - start - done);
+            if (diagnostics) {
+                length = std::min(length, diagnostic_step - position_ % diagnostic_step);
+                write_diagnostics(outputs, done, length);
+            }
+            process(inputs, outputs, done, length);
+            done += static_cast<int>(length);
+        }
+        for (const std::string& line : beamformer_->take_log()) {
+            d_logger->warn("{}", line);
+        }
+        const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - began;
+        longest_work_ = std::max(longest_work_.load(), taken.count());
+        return count;
+    }
+
+private:
+    static constexpr int first_report = 64;
+    static constexpr std::uint64_t diagnostic_step = 64;
+
+    void process(gr_vector_const_void_star& inputs, gr_vector_void_star& outputs, int first,
+                 std::uint64_t length)
+    {
+        for (std::size_t beam = 0; beam < outputs_.size(); ++beam) {
+            outputs_[beam] = static_cast<Sample*>(outputs[beam]) + first;
+        }
+        std::optional<Snapshots> training;
+        if (ports_.training_input) {
+            training = streams_.snapshots(&inputs[streams_.count()], first, training_channels_);
+        }
+        beamformer_->process(streams_.snapshots(inputs.data(), first, channels_), length,
+                             outputs_.data(), training);
+        position_ += length;
+        if (position_ == next_report_) {
+            next_report_ += std::min<std::uint64_t>(position_, ports_.report_interval);
+            report();
+        }
+    }
+
+    /// A tag that several inputs carry is passed on once. Leaves those passed in tags_, in order.
+    void pass_tags(int count, std::size_t outputs)
+    {
+        const auto earlier = [](const tag_t& left, const tag_t& right) {
+            return left.offset < right.offset;
+        };
+        tags_.clear();
+        for (int input = 0; input < streams_.count(); ++input) {
+            get_tags_in_window(found_, input, 0, count);
+            const auto known = static_cast<std::ptrdiff_t>(tags_.size());
+            for (const tag_t& tag : found_) {
+                const auto [first, last] =
+                    std::equal_range(tags_.begin(), tags_.begin() + known, tag, earlier);
+                if (std::none_of(first, last, [&](const tag_t& other) {
+                        return pmt::equal(tag.key, other.key) && pmt::equal(tag.value, other.value);
+                    })) {
+                    tags_.push_back(tag);
+                }
+            }
+            if (static_cast<std::ptrdiff_t>(tags_.size()) > known) {
+                std::stable_sort(tags_.begin(), tags_.end(), earlier);
+            }
+        }
+        for (const tag_t& tag : tags_) {
+            for (unsigned output = 0; output < outputs; ++output) {
+                add_item_tag(output, tag.offset - nitems_read(0) + nitems_written(output), tag.key,
+                             tag.value, tag.srcid);
+            }
+        }
+    }
+
+    void follow(const tag_t& tag)
+    {
+        if (!in_metres_ || tag.key != frequency_key_) {
+            return;
+        }
+        try {
+            beamformer_->set_frequency(blocks::real_of(tag.value, "rx_freq"));
+        } catch (const std::exception& error) {
+            d_logger->warn("ignored an rx_freq tag: {}", error.what());
+        }
+    }
+
+    void write_diagnostics(gr_vector_void_star& outputs, int first, std::uint64_t length)
+    {
+        if (position_ % diagnostic_step == 0) {
+            const Status status = beamformer_->status();
+            const bool known = status.count("rank") > 0; // not while too few channels work
+            diagnostics_ = {known ? static_cast<float>(std::get<int>(status.at("rank"))) : 0,
+                            known ? static_cast<float>(std::get<double>(status.at("loading"))) : 0};
+        }
+        for (std::size_t k = 1; k < outputs.size(); ++k) {
+            std::fill_n(static_cast<float*>(outputs[k]) + first, length, diagnostics_[k - 1]);
+        }
+    }
+
+    void report()
+    {
+        if (!pmt::is_null(message_subscribers(weights_port_))) {
+            message_port_pub(weights_port_, blocks::weights_message(*beamformer_, position_));
+        }
+        const bool heard = !pmt::is_null(message_subscribers(status_port_));
+        for (int beam = 0; heard && beam < beamformer_->beams(); ++beam) {
+            Status status = beamformer_->status(beam);
+            status["beam"] = beam;
+            message_port_pub(status_port_,
+                             pmt::dict_add(blocks::to_message(status), pmt::mp("offset"),
+                                           pmt::from_uint64(position_)));
+        }
+    }
+
+    const pmt::pmt_t weights_port_ = pmt::mp("weights");
+    const pmt::pmt_t status_port_ = pmt::mp("status");
+    const pmt::pmt_t frequency_key_ = pmt::mp("rx_freq");
+    const std::unique_ptr<Beamformer> beamformer_;
+    const Ports ports_;
+    const ArrayStreams streams_;
+    std::vector<const Sample*> channels_;
+    std::vector<const Sample*> training_channels_;
+    std::vector<Sample*> outputs_;
+    std::vector<tag_t> tags_;
+    std::vector<tag_t> found_;
+    std::array<float, 2> diagnostics_{};
+    const bool in_metres_;
+    std::uint64_t position_ = 0; // unlike nitems_read(), it outlasts a restart
+    std::uint64_t next_report_;
+    std::atomic<double> longest_work_ = 0;
+};
+
+} // namespace
+
+beamformer_block::sptr beamformer_block::make(const std::string& algorithm, const Array& array,
+                                              const std::vector<double>& looks,
+                                              const Options& options, const Ports& ports)
+{
+    if (ports.report_interval < 1) {
+        kernel::refuse("report_interval must be at least 1, not ", ports.report_interval);
+    }
+    return gnuradio::make_block_sptr<beamformer_block_impl>(
+        std::make_unique<Beamformer>(algorithm, array, looks, options), ports);
+}
+
+} // namespace gr::rjio

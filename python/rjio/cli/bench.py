@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+from __future__ import annotations
+
+import argparse
+import json
+from pathlib import Path
+
+from tqdm import tqdm
+
+from .._files import write_text
+from .._loader import ALGORITHMS, set_simd_target
+from .._plotting import save_figure
+from ..benchmark import report
+from ..benchmark.measure import describe_machine, measure
+
+SIZES = (4, 5, 8, 16, 32, 64, 256)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="FOLDER",
+        type=Path,
+        help="also write bench.json and bench.png there",
+    )
+    parser.add_argument(
+        "--algorithms",
+        nargs="+",
+        choices=ALGORITHMS,
+        default=ALGORITHMS,
+        metavar="NAME",
+        help="default: all",
+    )
+    parser.add_argument(
+        "--elements",
+        nargs="+",
+        type=int,
+        default=SIZES,
+        metavar="M",
+        help=f"default: {' '.join(map(str, SIZES))}",
+    )
+    parser.add_argument(
+        "--seconds", type=float, default=0.25, help="for each timing (default: 0.25)"
+    )
+    parser.add_argument("--simd", metavar="TARGET", help="force a vector target, such as AVX2")
+    parser.add_argument(
+        "--numpy-only", action="store_true", help="skip the flowgraph and memory measurements"
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
+
+
+def run(args: argparse.Namespace) -> None:
+    if not 0 < args.seconds <= 600:
+        raise ValueError(f"--seconds must be above 0 and at most 600, not {args.seconds}")
+    if not all(2 <= elements <= 256 for elements in args.elements):
+        raise ValueError(f"--elements must be from 2 to 256, not {args.elements}")
+    if args.simd:
+        set_simd_target(args.simd)
+    if args.output:
+        args.output.mkdir(parents=True, exist_ok=True)
+    machine = describe_machine()
+    cases = [(algorithm, elements) for elements in args.elements for algorithm in args.algorithms]
+    rows = [
+        measure(*case, args.seconds, not args.numpy_only)
+        for case in tqdm(cases, disable=None, leave=False)
+    ]
+    document = json.dumps({"machine": machine, "results": rows}, indent=2)
+    print(document if args.json else report.table(machine, rows))
+    if args.output:
+        write_text(args.output / "bench.json", document + "\n")
+        save_figure(report.figure(machine, rows), args.output / "bench.png")

@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from .._files import PathLike
+from .._types import Values
+from .opening import open_recording
+from .recording import CHUNK_SAMPLES, Recording
+
+WORK_DONE = -1
+
+
+class ChunkSource(gr.sync_block):
+    """Plays (channels, snapshots) chunks, so that Python runs once for thousands of samples."""
+
+    def __init__(self, name: str, channels: int, vector_output: bool) -> None:
+        signature = [(np.complex64, channels)] if vector_output else [np.complex64] * channels
+        gr.sync_block.__init__(self, name, None, signature)
+        for port in range(len(signature)):
+            self.set_min_output_buffer(port, max(CHUNK_SAMPLES // 4 // channels, 4096))
+        self._vector_output = vector_output
+        self._chunk: Values = np.zeros((channels, 0), np.complex64)
+
+    def next_chunk(self) -> tuple[Values, dict[str, Any]] | None:
+        """Samples, which may be none for now, with the tags for the first; None at the end."""
+        raise NotImplementedError
+
+    def work(self, _: Sequence[Values], outputs: Sequence[Values]) -> int:
+        if self._chunk.shape[1] == 0:
+            following = self.next_chunk()
+            if following is None:
+                return WORK_DONE
+            self._chunk, tags = following
+            for port in range(len(outputs)):
+                for key, value in tags.items():
+                    self.add_item_tag(port, self.nitems_written(port), pmt.intern(key), value)
+        count = min(len(outputs[0]), self._chunk.shape[1])
+        played, self._chunk = self._chunk[:, :count], self._chunk[:, count:]
+        for output, values in zip(
+            outputs, [played.T] if self._vector_output else played, strict=True
+        ):
+            output[:count] = values
+        return count
+
+
+class recording_source(ChunkSource):
+    """Plays anything that open_recording() opens, with `rx_rate` and `rx_freq` tags."""
+
+    def __init__(
+        self,
+        paths: Recording | PathLike | Sequence[PathLike],
+        channels: int | None = None,
+        repeat: bool = False,
+        vector_output: bool = False,
+        **hints: Any,
+    ) -> None:
+        recording = (
+            paths if isinstance(paths, Recording) else open_recording(paths, channels, **hints)
+        )
+        super().__init__("recording_source", recording.channels, vector_output)
+        self.recording = recording
+        #: Why playing stopped early, if it did.
+        self.error: Exception | None = None
+        self._repeat = repeat
+        self._position = 0
+
+    def next_chunk(self) -> tuple[Values, dict[str, Any]] | None:
+        recording, start = self.recording, self._position
+        if start == recording.length:
+            if not self._repeat:
+                return None
+            start = 0
+        tunings = dict(recording.tunings)
+        tags = {
+            "rx_rate": recording.sample_rate if start == 0 else None,
+            "rx_freq": tunings.get(start),
+        }
+        end = min(
+            [
+                start + CHUNK_SAMPLES // recording.channels,
+                *(first for first in tunings if first > start),
+            ]
+        )
+        try:
+            samples = recording.read(start, end - start)
+        except Exception as error:  # raising here would hang the flowgraph
+            self.error = error
+            self.logger.error(str(error))
+            return None
+        self._position = start + len(samples)
+        return samples.T, {key: pmt.from_double(value) for key, value in tags.items() if value}
