@@ -6,6 +6,10 @@ target_link_libraries(rjio-kernel PUBLIC Eigen3::Eigen hwy::hwy)
 # Inputs are screened, so the library call that rescues infinite complex products is only a cost.
 target_compile_options(rjio-kernel PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range> -fno-math-errno)
 
+# GCC would turn the copy of each short row into a call of memcpy, which takes five times as long.
+set_source_files_properties(simd/kernels.cc PROPERTIES
+    COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-fno-tree-loop-distribute-patterns>)
+
 file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-rjio SHARED ${block_sources})
 target_include_directories(gnuradio-rjio PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)

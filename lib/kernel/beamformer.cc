@@ -68,6 +68,8 @@ struct Beamformer::State {
 
     std::mutex mutex;
     const int elements;
+    /// Snapshots copied at a time: few enough to stay in the first-level cache for the weights.
+    const int stretch = std::max(1024 / elements / simd::spare_rows, 1) * simd::spare_rows;
     kernel::Learner learner;
     Frame pending;   // the frame being filled, to learn from
     Frame untrained; // the input, when another stream trains
@@ -93,7 +95,8 @@ void Beamformer::process(Snapshots input, std::size_t count, Sample* const* outp
     const simd::FlushDenormals flush;
     for (std::size_t done = 0; done < count;) {
         const int room = std::max(state.learner.frame_length() - state.pending.size(), 0);
-        const int length = static_cast<int>(std::min<std::size_t>(count - done, room));
+        const int length =
+            static_cast<int>(std::min<std::size_t>(count - done, std::min(room, state.stretch)));
         state.pending.append(training.value_or(input), done, length);
         if (training) {
             state.untrained.resize(0);
@@ -102,7 +105,7 @@ void Beamformer::process(Snapshots input, std::size_t count, Sample* const* outp
         state.emit(training ? state.untrained : state.pending, length, outputs, done);
         done += length;
         if (length < room) {
-            break;
+            continue;
         }
         if (!state.adapt) {
             state.learner.watch(state.pending);

@@ -54,16 +54,12 @@ void ChannelMonitor::inspect(EventLog& log)
         }
     }
     // Measured from the first snapshot, a stuck channel's activity is exactly zero.
-    const auto first = reals(stretch_, 0);
-    Eigen::ArrayXf sums = first;
-    Eigen::ArrayXf peaks = first.abs();
-    Eigen::ArrayXf squares = Eigen::ArrayXf::Zero(first.size());
-    for (int n = 1; n < stretch_length; ++n) {
-        const auto row = reals(stretch_, n);
-        sums += row;
-        peaks = peaks.max(row.abs());
-        squares += (row - first).square();
-    }
+    const Index width = Index{2} * elements;
+    Eigen::ArrayX3f table(simd::padded(2 * elements), 3);
+    simd::describe_columns(stretch_.rows(), table.data());
+    const auto sums = table.col(0).head(width);
+    const auto peaks = table.col(1).head(width);
+    const auto squares = table.col(2).head(width);
     const Eigen::ArrayXf activity = squares.reshaped(2, elements).colwise().sum().transpose();
     // Silence, or a lone plane wave without noise, says nothing about the receiver.
     if (activity.maxCoeff() <= 1.00001F * activity.minCoeff()) {
@@ -83,7 +79,9 @@ void ChannelMonitor::choose_channels(const Eigen::ArrayXf& activity, EventLog& l
 {
     Eigen::ArrayXf sorted = activity;
     const Index middle = (sorted.size() - 1) / 2;
-    std::nth_element(sorted.begin(), sorted.begin() + middle, sorted.end());
+    std::sort(sorted.begin(), sorted.end());
+
+    const bool any_equal = std::adjacent_find(sorted.begin(), sorted.end()) != sorted.end();
 
     std::vector<int> dead;
     std::vector<int> copies;
@@ -94,7 +92,7 @@ void ChannelMonitor::choose_channels(const Eigen::ArrayXf& activity, EventLog& l
         };
         if (activity[channel] <= dead_ratio * sorted[middle]) {
             dead.push_back(channel);
-        } else if (std::any_of(working_.begin(), working_.end(), is_original)) {
+        } else if (any_equal && std::any_of(working_.begin(), working_.end(), is_original)) {
             copies.push_back(channel);
         } else {
             working_.push_back(channel);

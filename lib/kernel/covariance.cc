@@ -9,7 +9,7 @@ namespace gr::rjio::kernel
 
 Covariance::Covariance(int elements, double memory)
     : elements_(elements), stride_(simd::padded(2 * elements)), powers_(Frame::longest + 1),
-      taper_(Frame::longest), gram_(static_cast<std::size_t>(stride_) * stride_)
+      taper_(Frame::longest), gram_(static_cast<std::size_t>(elements) * stride_)
 {
     for (int age = 0; age <= Frame::longest; ++age) {
         powers_[age] = std::pow(1 - 1 / memory, age);
@@ -48,18 +48,13 @@ double Covariance::snapshots() const
     return weight_ > 0 ? weight_ * weight_ / squared_weight_ : 0;
 }
 
-/// With x = a + jb, the mean of x[i] (a[k] - jb[k]).
 Matrix Covariance::mean() const
 {
     const double scale = weight_ > 0 ? 1 / weight_ : 0;
     Matrix result(elements_, elements_);
     for (Index i = 0; i < elements_; ++i) {
-        const double* a = &gram_[2 * i * stride_];
-        const double* b = a + stride_;
         for (Index k = i; k < elements_; ++k) {
-            const double ab = a[2 * k + 1];
-            const double ba = k == i ? ab : b[2 * k]; // only the upper triangle is kept
-            result(i, k) = {scale * (a[2 * k] + b[2 * k + 1]), scale * (ba - ab)};
+            result(i, k) = scale * simd::gram_entry(gram_.data(), stride_, i, k);
             result(k, i) = std::conj(result(i, k));
         }
     }

@@ -15,18 +15,18 @@ int stride_for(int elements)
 {
     // Rows a large power of two apart would share a few cache sets.
     const int width = simd::padded(2 * elements);
-    return width % 128 == 0 ? width + simd::widest : width;
+    return width % 64 == 0 ? width + simd::widest : width;
 }
 
-/// Two padded rows, whose products with a snapshot are the real and imaginary parts of w^H x.
+/// The two padded rows with which simd::apply gives w^H x.
 void pack(const Complex* weights, int elements, float* rows)
 {
     const int width = simd::padded(2 * elements);
     std::fill_n(rows, 2 * width, 0.0F);
     for (std::ptrdiff_t m = 0; m < elements; ++m) {
-        rows[2 * m] = rows[width + 2 * m + 1] = static_cast<float>(weights[m].real());
-        rows[2 * m + 1] = static_cast<float>(weights[m].imag());
-        rows[width + 2 * m] = -rows[2 * m + 1];
+        rows[2 * m] = rows[2 * m + 1] = static_cast<float>(weights[m].real());
+        rows[width + 2 * m + 1] = static_cast<float>(weights[m].imag());
+        rows[width + 2 * m] = -rows[width + 2 * m + 1];
     }
 }
 
@@ -57,13 +57,16 @@ Vector Frame::snapshot(int index) const
 
 simd::Rows Frame::rows(int first, int count) const
 {
-    return {&values_[static_cast<std::size_t>(first) * stride_], count, 2 * elements_, stride_};
+    return {&values_[static_cast<std::size_t>(first) * stride_], count, 2 * elements_, stride_,
+            upcoming_};
 }
 
 void Frame::append(Snapshots source, std::size_t first, int count)
 {
     auto* target = reinterpret_cast<float*>(row(size_));
+    upcoming_ = nullptr;
     if (source.interleaved != nullptr) {
+        upcoming_ = source.interleaved + (first + count) * elements_;
         simd::copy_rows(reinterpret_cast<const float*>(source.interleaved + first * elements_),
                         count, 2 * elements_, target, stride_);
     } else {

@@ -46,6 +46,7 @@ private:
     int capacity_;
     int stride_; // floats
     int size_ = 0;
+    const Sample* upcoming_ = nullptr;
     simd::AlignedVector<float> values_;
 };
 

@@ -1,39 +1,79 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/linalg.h"
 
-#include <Eigen/Cholesky>
+#include "simd/kernels.h"
 #include <Eigen/Eigenvalues>
 
 namespace gr::rjio::kernel
 {
 
-Matrix product(const Matrix& left, const Matrix& right)
+namespace
 {
-    return left * right;
+
+simd::Columns columns(const Matrix& matrix, Index first_row, Index first_column, Index count)
+{
+    return {matrix.data() + first_row + first_column * matrix.rows(), matrix.rows() - first_row,
+            count, matrix.rows()};
 }
 
-Matrix adjoint_product(const Matrix& left, const Matrix& right)
+/// Factors in place, unless a pivot's square comes to `floor` or less.
+bool factor(Matrix& lower, double floor)
 {
-    return left.adjoint() * right;
+    Vector row(lower.rows());
+    for (Index k = 0; k < lower.rows(); ++k) {
+        row.head(k) = -lower.row(k).head(k).conjugate();
+        simd::add_columns(columns(lower, k, 0, k), row.data(), &lower(k, k));
+        const double square = lower(k, k).real();
+        if (!(square > floor)) {
+            return false;
+        }
+        lower.col(k).tail(lower.rows() - k) *= 1 / std::sqrt(square);
+    }
+    return true;
 }
 
-Matrix outer_product(const Matrix& left, const Matrix& right)
+} // namespace
+
+Matrix product(const MatrixView& left, const MatrixView& right)
 {
-    return left * right.adjoint();
+    Matrix result = Matrix::Zero(left.rows(), right.cols());
+    for (Index k = 0; k < right.cols(); ++k) {
+        simd::add_columns({left.data(), left.rows(), left.cols(), left.outerStride()},
+                          right.col(k).data(), result.col(k).data());
+    }
+    return result;
+}
+
+Matrix adjoint_product(const MatrixView& left, const MatrixView& right)
+{
+    Matrix result(left.cols(), right.cols());
+    for (Index k = 0; k < right.cols(); ++k) {
+        simd::dot_columns({left.data(), left.rows(), left.cols(), left.outerStride()},
+                          right.col(k).data(), result.col(k).data());
+    }
+    return result;
+}
+
+Matrix outer_product(const MatrixView& left, const MatrixView& right)
+{
+    return product(left, right.adjoint());
 }
 
 double quadratic_form(const Matrix& hermitian, const Vector& vector)
 {
-    return vector.dot(hermitian * vector).real();
+    return vector.dot(product(hermitian, vector).col(0)).real();
+}
+
+Vector outside(const Matrix& basis, const Vector& vector)
+{
+    return vector - product(basis, adjoint_product(basis, vector));
 }
 
 bool extend_basis(Matrix& basis, Vector vector)
 {
     const double length = vector.norm();
     for (int pass = 0; pass < 2; ++pass) { // the second removes the first's rounding
-        for (Index k = 0; k < basis.cols(); ++k) {
-            vector -= basis.col(k).dot(vector) * basis.col(k);
-        }
+        vector = basis.cols() > 0 ? outside(basis, vector) : vector;
     }
     if (!(vector.norm() > 1e-7 * length)) {
         return false;
@@ -60,9 +100,7 @@ Cholesky::Cholesky(const Matrix& hermitian, double loading)
     for (int attempt = 0; attempt < attempts; ++attempt) {
         lower_ = hermitian;
         lower_.diagonal().array() += loading + extra;
-        const Eigen::LLT<Eigen::Ref<Matrix>> factor(lower_);
-        const double pivot = lower_.diagonal().real().minCoeff();
-        if (factor.info() == Eigen::Success && pivot * pivot > floor) {
+        if (factor(lower_, floor)) {
             return;
         }
         extra = 10 * std::max(extra, 10 * floor);
@@ -75,11 +113,13 @@ Vector Cholesky::solve(const Vector& right) const
     Vector result = right;
     for (Index k = 0; k < size; ++k) {
         result[k] /= lower_(k, k).real();
-        result.tail(size - k - 1) -= result[k] * lower_.col(k).tail(size - k - 1);
+        const Complex factor = -result[k];
+        simd::add_columns(columns(lower_, k + 1, k, 1), &factor, result.data() + k + 1);
     }
     for (Index k = size - 1; k >= 0; --k) {
-        result[k] -= lower_.col(k).tail(size - k - 1).dot(result.tail(size - k - 1));
-        result[k] /= lower_(k, k).real();
+        Complex known;
+        simd::dot_columns(columns(lower_, k + 1, k, 1), result.data() + k + 1, &known);
+        result[k] = (result[k] - known) / lower_(k, k).real();
     }
     return result;
 }

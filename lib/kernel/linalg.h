@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Decompositions, compiled once: each costs Eigen many seconds to instantiate.
+// Small dense algebra. Products and the Cholesky factor run on the vector kernels, since Eigen is
+// compiled for the oldest processor alone, and that would halve the speed of a solve.
 #pragma once
 
 #include <Eigen/Core>
@@ -12,6 +13,7 @@ namespace gr::rjio::kernel
 using Complex = std::complex<double>;
 using Index = Eigen::Index;
 using Matrix = Eigen::MatrixXcd;
+using MatrixView = Eigen::Ref<const Matrix>;
 using Vector = Eigen::VectorXcd;
 using RealVector = Eigen::VectorXd;
 
@@ -19,14 +21,16 @@ constexpr double pi = 3.14159265358979323846;
 constexpr double degree = pi / 180;
 
 /// left * right
-Matrix product(const Matrix& left, const Matrix& right);
+Matrix product(const MatrixView& left, const MatrixView& right);
 /// left^H * right
-Matrix adjoint_product(const Matrix& left, const Matrix& right);
+Matrix adjoint_product(const MatrixView& left, const MatrixView& right);
 
 /// left * right^H
-Matrix outer_product(const Matrix& left, const Matrix& right);
+Matrix outer_product(const MatrixView& left, const MatrixView& right);
 /// vector^H hermitian vector
 double quadratic_form(const Matrix& hermitian, const Vector& vector);
+/// The part of a vector outside these orthonormal columns.
+Vector outside(const Matrix& basis, const Vector& vector);
 /// Adds the vector's part outside these orthonormal columns as one more, if it has such a part.
 bool extend_basis(Matrix& basis, Vector vector);
 

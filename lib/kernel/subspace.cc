@@ -28,12 +28,13 @@ Index count_distinct(const RealVector& values, double snapshots)
     return count;
 }
 
-/// Where the noise is not white, it is the run of close eigenvalues under a wide gap.
+/// Where the noise is not white, it is the run of close eigenvalues under a gap. Many sources of
+/// like power make such a run too, so it counts as noise only well below the strongest source.
 Index count_sources(const RealVector& values, Index distinct)
 {
     constexpr double step = 2.5;
     constexpr double spread = 10;
-    constexpr double gap = 3;
+
     const Index size = values.size();
     if (size - distinct >= std::max<Index>(2, size / 2)) {
         return distinct;
@@ -43,7 +44,9 @@ Index count_sources(const RealVector& values, Index distinct)
            values[count - 1] < spread * values[size - 1]) {
         --count;
     }
-    return count > 0 && values[count - 1] > gap * values[count] ? count : distinct;
+    const bool is_noise = count > 0 && values[count - 1] >= step * values[count] &&
+                          values[0] > spread * values[count];
+    return is_noise ? count : distinct;
 }
 
 } // namespace

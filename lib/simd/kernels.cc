@@ -8,12 +8,15 @@
 
 #include "simd/kernels.h"
 
+#include "simd/prefetcher.h"
+
 #include <gnuradio/rjio/simd.h>
 
 #include <algorithm>
 #include <chrono>
 #include <cmath>
 #include <cstdlib>
+#include <cstring>
 #include <iostream>
 #include <stdexcept>
 
@@ -42,6 +45,7 @@ std::int64_t target()
 } // namespace gr::rjio::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
+#include "simd/columns-inl.h"
 #include "simd/gram-inl.h"
 #include "simd/layout-inl.h"
 #include "simd/moments-inl.h"
@@ -57,6 +61,9 @@ HWY_EXPORT(gather_rows);
 HWY_EXPORT(apply);
 HWY_EXPORT(correlate);
 HWY_EXPORT(energy);
+HWY_EXPORT(describe_columns);
+HWY_EXPORT(add_columns);
+HWY_EXPORT(dot_columns);
 HWY_EXPORT(moments);
 HWY_EXPORT(kurtosis_score);
 HWY_EXPORT(update_gram);
@@ -86,6 +93,23 @@ void correlate(Rows rows, const float* signal, float* sums)
 float energy(Rows rows)
 {
     return HWY_DYNAMIC_DISPATCH(energy)(rows);
+}
+
+void describe_columns(Rows rows, float* table)
+{
+    HWY_DYNAMIC_DISPATCH(describe_columns)(rows, table);
+}
+
+void add_columns(const Columns& matrix, const std::complex<double>* factors,
+                 std::complex<double>* sums)
+{
+    HWY_DYNAMIC_DISPATCH(add_columns)(matrix, factors, sums);
+}
+
+void dot_columns(const Columns& matrix, const std::complex<double>* vector,
+                 std::complex<double>* dots)
+{
+    HWY_DYNAMIC_DISPATCH(dot_columns)(matrix, vector, dots);
 }
 
 Moments moments(float* signal, int count)

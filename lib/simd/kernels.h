@@ -3,6 +3,7 @@
 // layout needs no transposing and one real kernel serves every array size.
 #pragma once
 
+#include <complex>
 #include <cstddef>
 #include <new>
 #include <vector>
@@ -51,6 +52,8 @@ struct Rows {
     int count;
     int width;
     std::ptrdiff_t stride;
+    /// Where the next rows are likely to be read from, tightly packed. It is only ever prefetched.
+    const void* upcoming = nullptr;
 };
 
 /// Pads `count` tightly packed rows.
@@ -60,8 +63,9 @@ void copy_rows(const float* source, int count, int width, float* target, std::pt
 void gather_rows(const float* const* channels, std::size_t first, int count, int elements,
                  float* target, std::ptrdiff_t stride);
 
-/// output[2n + k] = row n . weights[k], where `weights` is two padded rows. Each output is summed
-/// in one order wherever its row lies. False if one is not a number or is beyond largest_sample.
+/// `weights` is two padded rows. Complex output n is the sum, as complex pairs, of row n times the
+/// first, and of row n times the second with each pair swapped. It is summed in one order wherever
+/// its row lies. False if one is not a number or is beyond largest_sample.
 bool apply(Rows rows, const float* weights, float* output);
 
 /// sums[k] = the sum of signal[2n + k] times row n, where `sums` is two padded rows.
@@ -69,6 +73,10 @@ void correlate(Rows rows, const float* signal, float* sums);
 
 /// The sum of squares.
 float energy(Rows rows);
+
+/// Three padded rows: each column's sum, its greatest magnitude, and the sum of its squared
+/// differences from the first row.
+void describe_columns(Rows rows, float* table);
 
 /// Means over a complex signal y, which is left as it is: of |y|^2, |y|^4 and y^2.
 struct Moments {
@@ -84,8 +92,45 @@ Moments moments(float* signal, int count);
 double kurtosis_score(float* signal, int count, float scale, float offset, float square_real,
                       float square_imaginary);
 
-/// gram = decay gram + the sum of taper[n] row row^T, on and above the diagonal. `gram` is square,
-/// of side padded(width). With one row this is the rank-one update.
+/// Decays the sums in `gram`, then adds each row's products times taper[n]. `gram` has a padded row
+/// for each element. With one row this is the rank-one update.
+///
+/// With x = a + jb, row i holds the pair a[i] (a[k] - b[k]) and b[i] (a[k] + b[k]) for each k.
+/// Their sum is the real plus the imaginary part of x[i] conj(x[k]), and row k gives the
+/// difference. Where i lies in a later block than k, row i holds only b[i] (a[k] + b[k]), packed at
+/// the block's start: that is enough, by Gauss's product in three multiplications.
 void update_gram(Rows rows, const float* taper, double decay, double* gram);
+constexpr int gram_block = 16;
+
+/// The sum of x[i] conj(x[k]), for i <= k.
+inline std::complex<double> gram_entry(const double* gram, std::ptrdiff_t stride, std::ptrdiff_t i,
+                                       std::ptrdiff_t k)
+{
+    const double* pair = gram + i * stride + 2 * k;
+    if (k / gram_block > i / gram_block) {
+        const double third = gram[k * stride + 2 * i - i % gram_block];
+        return {pair[0] + third, pair[1] - third};
+    }
+    const double* mirror = gram + k * stride + 2 * i;
+    const double sum = pair[0] + pair[1];
+    const double difference = mirror[0] + mirror[1];
+    return {(sum + difference) / 2, (sum - difference) / 2};
+}
+
+/// A column-major complex matrix.
+struct Columns {
+    const std::complex<double>* data;
+    std::ptrdiff_t rows;
+    std::ptrdiff_t count;
+    std::ptrdiff_t stride;
+};
+
+/// sums += matrix factors
+void add_columns(const Columns& matrix, const std::complex<double>* factors,
+                 std::complex<double>* sums);
+
+/// dots = matrix^H vector
+void dot_columns(const Columns& matrix, const std::complex<double>* vector,
+                 std::complex<double>* dots);
 
 } // namespace gr::rjio::simd

@@ -5,66 +5,107 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::rjio::simd::HWY_NAMESPACE
 {
 
-/// Lane k of the result is the total of vectors[k], added in the same order for every k.
-template <int Count>
-HWY_INLINE Floats totals(const Floats* vectors)
-{
-    if constexpr (Count == 1) {
-        return vectors[0];
-    } else {
-#if HWY_TARGET != HWY_SCALAR
-        const Floats low = totals<Count / 2>(vectors);
-        const Floats high = totals<Count / 2>(vectors + Count / 2);
-        return hn::Add(hn::ConcatEven(floats, high, low), hn::ConcatOdd(floats, high, low));
-#endif
-    }
-}
+#if HWY_TARGET == HWY_SCALAR
 
 bool apply(Rows rows, const float* HWY_RESTRICT weights, float* HWY_RESTRICT output)
 {
-    constexpr int outputs = lanes < 2 ? 2 : lanes;
-    constexpr int group = outputs / 2;
-    const float* for_imaginary = weights + padded(rows.width);
-    const Floats limit = hn::Set(floats, largest_sample);
+    const float* crossed = weights + padded(rows.width);
     bool sane = true;
-    for (std::ptrdiff_t n = 0; n < rows.count; n += group) {
-        const float* first = rows.data + n * rows.stride;
-        Floats sums[outputs];
-        RJIO_UNROLL for (int k = 0; k < outputs; ++k)
-        {
-            sums[k] = hn::Zero(floats);
+    for (std::ptrdiff_t i = 0; i < std::ptrdiff_t{2} * rows.count; ++i) {
+        const float* row = rows.data + i / 2 * rows.stride;
+        output[i] = 0;
+        for (std::ptrdiff_t k = i % 2; k < rows.width; k += 2) {
+            output[i] += row[k] * weights[k] + row[k ^ 1] * crossed[k ^ 1];
         }
-        for (int column = 0; column < rows.width; column += lanes) {
-            const Floats real = hn::Load(floats, weights + column);
-            const Floats imaginary = hn::Load(floats, for_imaginary + column);
-            RJIO_UNROLL for (std::ptrdiff_t k = 0; k < group; ++k)
-            {
-                const Floats values = hn::Load(floats, first + k * rows.stride + column);
-                sums[2 * k] = hn::MulAdd(values, real, sums[2 * k]);
-                sums[2 * k + 1] = hn::MulAdd(values, imaginary, sums[2 * k + 1]);
-            }
-        }
-        const bool whole = n + group <= rows.count;
-        float last[outputs];
-        RJIO_UNROLL for (int k = 0; k < outputs; k += lanes)
-        {
-            const Floats result = totals<lanes>(sums + k);
-            hn::StoreU(result, floats, (whole ? output + 2 * n : last) + k);
-            sane &= !whole || hn::AllTrue(floats, hn::Le(hn::Abs(result), limit));
-        }
-        for (std::ptrdiff_t k = 0; !whole && k < 2 * (rows.count - n); ++k) {
-            output[2 * n + k] = last[k];
-            sane &= std::abs(last[k]) <= largest_sample;
-        }
+        sane &= std::abs(output[i]) <= largest_sample;
     }
     return sane;
 }
+
+#else
+
+/// Adds neighbouring complex lanes: the low half of the result comes from `low`.
+HWY_INLINE Floats add_neighbours(Floats low, Floats high)
+{
+    const hn::Repartition<std::uint64_t, decltype(floats)> pairs;
+    const auto first = hn::BitCast(pairs, low);
+    const auto second = hn::BitCast(pairs, high);
+    return hn::Add(hn::BitCast(floats, hn::ConcatEven(pairs, second, first)),
+                   hn::BitCast(floats, hn::ConcatOdd(pairs, second, first)));
+}
+
+/// Complex lane k of the result is w^H x for row k, added in the same order for every k.
+template <bool OneVector>
+HWY_INLINE Floats outputs_of(const float* first, const Rows& rows, const float* weights)
+{
+    constexpr int group = lanes / 2;
+    const float* crossed = weights + (OneVector ? widest : padded(rows.width));
+    Floats straight[group];
+    Floats across[group];
+    RJIO_UNROLL for (std::ptrdiff_t k = 0; k < group; ++k)
+    {
+        const Floats values = hn::Load(floats, first + k * rows.stride);
+        straight[k] = hn::Mul(values, hn::Load(floats, weights));
+        across[k] = hn::Mul(values, hn::Load(floats, crossed));
+    }
+    for (int column = lanes; !OneVector && column < rows.width; column += lanes) {
+        RJIO_UNROLL for (std::ptrdiff_t k = 0; k < group; ++k)
+        {
+            const Floats values = hn::Load(floats, first + k * rows.stride + column);
+            straight[k] = hn::MulAdd(values, hn::Load(floats, weights + column), straight[k]);
+            across[k] = hn::MulAdd(values, hn::Load(floats, crossed + column), across[k]);
+        }
+    }
+    RJIO_UNROLL for (int k = 0; k < group; ++k)
+    {
+        straight[k] = hn::Add(straight[k], hn::Reverse2(floats, across[k]));
+    }
+    RJIO_UNROLL for (std::ptrdiff_t k = 0; k < group - 1; ++k)
+    {
+        // A tree, kept as a queue in a ring: two leave, and their sum joins the end.
+        const std::ptrdiff_t pair = 2 * k % group;
+        straight[k] = add_neighbours(straight[pair], straight[pair + 1]);
+    }
+    return straight[group - 2];
+}
+
+template <bool OneVector>
+HWY_INLINE bool apply_to(const Rows rows, const float* HWY_RESTRICT weights,
+                         float* HWY_RESTRICT output)
+{
+    constexpr int group = lanes / 2;
+    const Floats limit = hn::Set(floats, largest_sample);
+    auto sane = hn::FirstN(floats, lanes);
+    for (std::ptrdiff_t n = 0; n < rows.count; n += group) {
+        Floats result = outputs_of<OneVector>(rows.data + n * rows.stride, rows, weights);
+        if (n + group <= rows.count) {
+            hn::StoreU(result, floats, output + 2 * n);
+        } else {
+            const auto wanted = static_cast<std::size_t>(2 * (rows.count - n));
+            HWY_ALIGN float last[lanes];
+            result = hn::IfThenElseZero(hn::FirstN(floats, wanted), result);
+            hn::Store(result, floats, last);
+            std::copy_n(last, wanted, output + 2 * n);
+        }
+        sane = hn::And(sane, hn::Le(hn::Abs(result), limit));
+    }
+    return hn::AllTrue(floats, sane);
+}
+
+bool apply(Rows rows, const float* weights, float* output)
+{
+    return rows.width <= lanes ? apply_to<true>(rows, weights, output)
+                               : apply_to<false>(rows, weights, output);
+}
+
+#endif
 
 /// Independent sums, enough to hide the latency of a multiply-add.
 constexpr int chains = 4;
 
 void correlate(Rows rows, const float* HWY_RESTRICT signal, float* HWY_RESTRICT sums)
 {
+    Prefetcher prefetcher(rows, static_cast<int>((rows.width + lanes - 1) / lanes));
     for (int column = 0; column < rows.width; column += lanes) {
         Floats by_real[chains];
         Floats by_imaginary[chains];
@@ -78,6 +119,7 @@ void correlate(Rows rows, const float* HWY_RESTRICT signal, float* HWY_RESTRICT 
             {
                 const Floats values = hn::Load(floats, rows.data + (n + k) * rows.stride + column);
                 const float* factor = signal + 2 * (n + k);
+                prefetcher.advance();
                 by_real[k] = hn::MulAdd(values, hn::Set(floats, factor[0]), by_real[k]);
                 by_imaginary[k] = hn::MulAdd(values, hn::Set(floats, factor[1]), by_imaginary[k]);
             }
@@ -117,6 +159,27 @@ float energy(Rows rows)
         sum = hn::MulAdd(values, values, sum);
     }
     return hn::GetLane(hn::SumOfLanes(floats, sum));
+}
+
+void describe_columns(Rows rows, float* HWY_RESTRICT table)
+{
+    const std::ptrdiff_t size = padded(rows.width);
+    for (int column = 0; column < rows.width; column += lanes) {
+        const Floats first = hn::Load(floats, rows.data + column);
+        Floats sums = hn::Zero(floats);
+        Floats peaks = sums;
+        Floats squares = sums;
+        for (std::ptrdiff_t n = 0; n < rows.count; ++n) {
+            const Floats values = hn::Load(floats, rows.data + n * rows.stride + column);
+            const Floats change = hn::Sub(values, first);
+            sums = hn::Add(sums, values);
+            peaks = hn::Max(peaks, hn::Abs(values));
+            squares = hn::MulAdd(change, change, squares);
+        }
+        hn::StoreU(sums, floats, table + column);
+        hn::StoreU(peaks, floats, table + size + column);
+        hn::StoreU(squares, floats, table + 2 * size + column);
+    }
 }
 
 /// Does nothing but multiply-adds, and says how many. `value` keeps them from being optimised out.

@@ -4,6 +4,7 @@
 
 #include <gnuradio/rjio/simd.h>
 
+#include <algorithm>
 #include <cmath>
 #include <iostream>
 #include <random>
@@ -12,6 +13,7 @@ namespace
 {
 
 using namespace gr::rjio;
+using Complex = std::complex<double>;
 
 std::vector<float> noise(std::size_t count)
 {
@@ -24,7 +26,7 @@ std::vector<float> noise(std::size_t count)
     return values;
 }
 
-bool close(double found, double expected, std::size_t terms)
+bool close(Complex found, Complex expected, std::size_t terms)
 {
     return std::abs(found - expected) <= 2e-6 * static_cast<double>(terms);
 }
@@ -77,8 +79,8 @@ public:
         bool good = simd::apply(rows_, weights.data(), output.data());
         for (std::size_t i = 0; i < output.size(); ++i) {
             double sum = 0;
-            for (std::size_t k = 0; k < width_; ++k) {
-                sum += at(i / 2, k) * taps[i % 2 * width_ + k];
+            for (std::size_t k = i % 2; k < width_; k += 2) {
+                sum += at(i / 2, k) * taps[k] + at(i / 2, k ^ 1U) * taps[width_ + (k ^ 1U)];
             }
             good &= close(output[i], sum, width_);
         }
@@ -122,23 +124,96 @@ public:
     bool updates_gram() const
     {
         const auto taper = noise(count_);
-        simd::AlignedVector<double> gram(stride_ * stride_, 3);
+        simd::AlignedVector<double> gram(elements_ * stride_);
+        simd::update_gram(rows_, taper.data(), 1, gram.data());
         simd::update_gram(rows_, taper.data(), 0.5, gram.data());
         bool good = true;
-        for (std::size_t i = 0; i < width_; ++i) {
-            for (std::size_t k = i; k < width_; ++k) {
-                double sum = 1.5;
+        for (int i = 0; i < elements_; ++i) {
+            for (int k = i; k < elements_; ++k) {
+                Complex sum = 0;
                 for (std::size_t n = 0; n < count_; ++n) {
-                    sum += taper[n] * at(n, i) * at(n, k);
+                    sum += 1.5 * taper[n] * sample(n, i) * std::conj(sample(n, k));
                 }
-                good &= close(gram[i * stride_ + k], sum, count_);
+                good &= close(simd::gram_entry(gram.data(), rows_.stride, i, k), sum, count_);
             }
         }
         return good;
     }
 
+    bool describes_columns() const
+    {
+        std::vector<float> table(3 * stride_);
+        simd::describe_columns(rows_, table.data());
+        bool good = true;
+        for (std::size_t k = 0; k < width_; ++k) {
+            double sum = 0;
+            double peak = 0;
+            double squares = 0;
+            for (std::size_t n = 0; n < count_; ++n) {
+                sum += at(n, k);
+                peak = std::max(peak, std::abs(at(n, k)));
+                squares += std::pow(at(n, k) - at(0, k), 2);
+            }
+            good &= close(table[k], sum, count_) && table[stride_ + k] == peak &&
+                    close(table[2 * stride_ + k], squares, count_);
+        }
+        return good;
+    }
+
+    bool measures_and_scores() const
+    {
+        auto signal = noise(2 * count_);
+        const auto given = signal;
+        const simd::Moments moments = simd::moments(signal.data(), rows_.count);
+        const double power =
+            simd::kurtosis_score(signal.data(), rows_.count, 0.5F, 2, 0.25F, -0.5F);
+        const auto count = static_cast<double>(count_);
+        Complex powers = 0; // the second moment, and the fourth as its imaginary part
+        Complex square = 0;
+        double score_power = 0;
+        bool good = true;
+        for (std::size_t n = 0; n < count_; ++n) {
+            const Complex y(given[2 * n], given[2 * n + 1]);
+            powers += Complex(std::norm(y), std::norm(y * y)) / count;
+            square += y * y / count;
+            const Complex score =
+                0.5 * (y * (std::norm(y) / 4 - 2) - Complex(0.25, -0.5) * std::conj(y));
+            score_power += std::norm(score) / count;
+            good &= close(Complex(signal[2 * n], signal[2 * n + 1]), score, 1);
+        }
+        return good && close(power, score_power, 1) &&
+               close(Complex(moments.second, moments.fourth), powers, 1) &&
+               close(Complex(moments.square_real, moments.square_imaginary), square, 1);
+    }
+
+    bool multiplies_columns() const
+    {
+        std::vector<Complex> matrix;
+        for (std::size_t i = 0; i < count_ * elements_; ++i) {
+            matrix.push_back(sample(i / elements_, i % elements_));
+        }
+        const simd::Columns columns{matrix.data(), elements_, rows_.count, elements_};
+        std::vector<Complex> sums(elements_, 1);
+        std::vector<Complex> dots(count_);
+        simd::add_columns(columns, matrix.data(), sums.data());
+        simd::dot_columns(columns, matrix.data(), dots.data());
+        for (std::size_t i = 0; i < matrix.size(); ++i) {
+            sums[i % elements_] -= matrix[i] * matrix[i / elements_];
+            dots[i / elements_] -= std::conj(matrix[i]) * matrix[i % elements_];
+        }
+        return std::all_of(sums.begin(), sums.end(),
+                           [](Complex sum) { return std::abs(sum - 1.0) < 1e-11; }) &&
+               std::all_of(dots.begin(), dots.end(),
+                           [](Complex dot) { return std::abs(dot) < 1e-11; });
+    }
+
 private:
     double at(std::size_t row, std::size_t column) const { return tight_[row * width_ + column]; }
+
+    Complex sample(std::size_t row, std::size_t element) const
+    {
+        return {at(row, 2 * element), at(row, 2 * element + 1)};
+    }
 
     int elements_;
     std::size_t count_;
@@ -178,6 +253,9 @@ int main()
                 check("correlate", sizes.correlates());
                 check("energy", sizes.sums_squares());
                 check("update_gram", sizes.updates_gram());
+                check("describe_columns", sizes.describes_columns());
+                check("moments or kurtosis_score", sizes.measures_and_scores());
+                check("add_columns or dot_columns", sizes.multiplies_columns());
             }
         }
     }

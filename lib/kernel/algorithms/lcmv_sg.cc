@@ -14,7 +14,7 @@ class LcmvSg final : public Algorithm
 {
 public:
     LcmvSg(const Aim& aim, OptionReader& options)
-        : Algorithm(options, {1024, 128, 32}), constraints_(aim, options),
+        : Algorithm(options, {1024, 256, 32}), constraints_(aim, options),
           step_(options.number("step", 0.02, 0, 2)), weights_(constraints_.quiescent())
     {
     }

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/auto/beam.h"
 
-#include "kernel/auto/fusion.h"
-
 #include <algorithm>
 
 namespace gr::rjio::kernel
@@ -51,43 +49,20 @@ Vector Beam::first_weights(const Matrix& covariance) const
 Vector Beam::solve(const Survey& survey, const Record& record)
 {
     Identification found(survey, sector_);
+    const auto seen = found.present || found.crowded
+                          ? std::optional(estimate(survey, found, record))
+                          : std::nullopt;
     Vector weights;
-    if (found.present) {
-        const Whitening whitening = survey.whitening_for(found.fit.vector);
-        Fusion fusion(survey, whitening, found.model, found.fit, record.independent);
-        if (whitening.size() > 1) {
-            Separation separation(record.snapshots, whitening, record.redundancy);
-            const SeparatedSources sources =
-                separate(separation, whitening, found.model, fusion.filter());
-            if (sources.wanted) {
-                fusion.add_wanted(*sources.wanted);
-            } else if (!sources.unwanted.empty()) {
-                fusion.add_unwanted(sources.unwanted);
-            }
-            if (!found.interferers.empty() && !survey.crowded()) {
-                fusion.add_interferers(found.interferers, found.model_error);
-            }
-        }
-        const Vector wanted = fusion.wanted_vector();
-        found.present = !was_interferer(survey, wanted);
-        if (found.present) {
-            weights = whitening.weights(fusion.filter());
-            weights /= wanted.dot(weights);
-            // A faint signal's eigenvector is partly noise, and the sector knows which part.
-            const double chance = survey.subspace.sampling_error(wanted);
-            const Vector stray =
-                chance * found.model.solve(wanted, std::max(found.fit.error, chance));
-            weights -= weights.squaredNorm() * outside(whitening.basis, stray);
-            weights = with_steady_gain(weights, wanted, record.age);
-            if (survey.output_sinr(weights) > clear_sinr) {
-                held_weights_ = weights;
-                held_sources_ = survey.subspace.source_vectors();
-            }
-            gains_ = survey.gains;
-        }
-    }
-    if (!found.present) {
+    if (!seen || was_interferer(survey, seen->wanted)) {
+        found.present = false;
         weights = survey.distortionless(held_);
+    } else {
+        weights = with_steady_gain(seen->weights, seen->wanted, record.age);
+        gains_ = survey.gains;
+        if (survey.output_sinr(weights) > clear_sinr) {
+            held_weights_ = weights;
+            held_sources_ = survey.subspace.source_vectors();
+        }
     }
     report(survey, found, weights);
     return weights;

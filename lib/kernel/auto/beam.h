@@ -1,21 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/auto/identification.h"
+#include "kernel/auto/estimate.h"
 
 namespace gr::rjio::kernel
 {
-
-/// What the beams learn from, besides the survey.
-struct Record {
-    const Frame& snapshots;
-    /// Independent snapshots in the covariance.
-    double independent;
-    /// How many of `snapshots` make an independent one.
-    double redundancy;
-    /// Snapshots since the start.
-    double age;
-};
 
 /// One look direction of `auto`: turns each survey into weights, and keeps their gain steady.
 class Beam

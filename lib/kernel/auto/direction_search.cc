@@ -26,15 +26,6 @@ int points_for(const Aim& aim, double span)
 
 } // namespace
 
-Vector outside(const Matrix& basis, const Vector& vector)
-{
-    Vector rest = vector;
-    for (Index k = 0; k < basis.cols(); ++k) {
-        rest -= basis.col(k).dot(vector) * basis.col(k);
-    }
-    return rest;
-}
-
 DirectionSearch::DirectionSearch(const Aim& aim)
     : aim_(aim), front_only_(lies_along_x(aim.array)),
       step_((front_only_ ? 180.0 : 360.0) / points_for(aim, front_only_ ? 180 : 360)),

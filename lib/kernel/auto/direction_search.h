@@ -37,7 +37,4 @@ private:
     Frame grid_;
 };
 
-/// The part of a vector outside these orthonormal columns.
-Vector outside(const Matrix& basis, const Vector& vector);
-
 } // namespace gr::rjio::kernel

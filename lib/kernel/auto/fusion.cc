@@ -125,6 +125,12 @@ void Fusion::add_interferers(const std::vector<Arrival>& interferers, double mod
     settle(1);
 }
 
+bool Fusion::outshines(const Fusion& other) const
+{
+    return power_ > 2 * other.power_ && 1.5 * power_ * whitening_.noise_gain(filter_) <
+                                            other.power_ * whitening_.noise_gain(other.filter_);
+}
+
 Vector Fusion::wanted_vector() const
 {
     return whitening_.source_vector(wanted_).normalized();

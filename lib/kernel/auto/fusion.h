@@ -25,6 +25,8 @@ public:
 
     /// Whitened, of unit norm.
     const Vector& filter() const { return filter_; }
+    /// True if this sees a far stronger signal than the other, and lets far less noise through.
+    bool outshines(const Fusion& other) const;
     /// The wanted signal's vector, of unit norm.
     Vector wanted_vector() const;
 

@@ -66,10 +66,13 @@ Identification::Identification(const Survey& survey, const Sector& sector)
     }
     std::copy_if(survey.arrivals.begin(), survey.arrivals.end(), std::back_inserter(interferers),
                  [&](const Arrival& arrival) { return !sector.holds(arrival.azimuth); });
+    // In a crowd nothing measures the error, so that of a well calibrated array is assumed.
+    const auto search_everywhere = [&] {
+        fit = model.best_within(subspace.vectors, 0.005 / static_cast<double>(subspace.elements()));
+        crowded = true;
+    };
     if (survey.crowded()) {
-        // Nothing measures the error, so that of a well calibrated array is assumed.
-        const double assumed = 0.005 / static_cast<double>(subspace.elements());
-        fit = model.best_within(subspace.vectors, assumed);
+        search_everywhere();
         present = true;
         return;
     }
@@ -101,6 +104,9 @@ Identification::Identification(const Survey& survey, const Sector& sector)
                               fit.evidence > least_evidence && !explained_away);
     model_error = mean_model_error(survey, interferers);
     fit.error = std::max({fit.error, model_error, subspace.sampling_error(fit.vector)});
+    if (!present && !explained_away && survey.may_be_crowded()) {
+        search_everywhere();
+    }
 }
 
 SeparatedSources separate(Separation& separation, const Whitening& whitening,

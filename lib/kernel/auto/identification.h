@@ -40,6 +40,8 @@ struct Identification {
     /// The variance per dimension of the array model's error, beyond that of sampling.
     double model_error = 0;
     bool present = false;
+    /// The wanted signal must be sought in every dimension, with no help from plane waves.
+    bool crowded = false;
 };
 
 struct SeparatedSources {

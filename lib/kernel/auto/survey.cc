@@ -51,9 +51,7 @@ Survey::Survey(const Matrix& covariance, double snapshots, const DirectionSearch
 
 Whitening Survey::whitening_for(const Vector& unit) const
 {
-    if (crowded()) {
-        return {subspace, subspace.elements()};
-    }
+
     // Uneven noise is worth adapting to, unless it is so faint that the signal's own departures
     // from rank one would be all that the filter learnt there.
     constexpr Index most_noise_dimensions = 12; // bounds the cost on large arrays

@@ -30,6 +30,8 @@ struct Survey {
 
     /// With under two dimensions of noise, nothing tells a plane wave from any other vector.
     bool crowded() const { return subspace.sources + 1 >= subspace.elements(); }
+    /// What passes for uneven noise could be further sources.
+    bool may_be_crowded() const { return subspace.distinct + 1 >= subspace.elements(); }
     /// The dimensions that matter to a signal with this unit vector.
     Whitening whitening_for(const Vector& unit) const;
     /// The variance, per dimension, of the error in an arrival's unit vector.

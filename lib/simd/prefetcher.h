@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "simd/kernels.h"
+
+#include <cstdint>
+
+namespace gr::rjio::simd
+{
+
+/// Fetches the next frame a little at a time, so that memory works while the multipliers do.
+class Prefetcher
+{
+public:
+    /// It is done after this many passes over the rows, with one advance() for each row.
+    Prefetcher(const Rows& rows, int passes)
+        : address_(reinterpret_cast<std::uintptr_t>(rows.upcoming != nullptr ? rows.upcoming
+                                                                             : rows.data)),
+          step_(rows.upcoming != nullptr ? (rows.width * sizeof(float) + passes - 1) / passes : 0)
+    {
+    }
+
+    [[gnu::always_inline]] void advance()
+    {
+        // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may be past any object
+        __builtin_prefetch(reinterpret_cast<const void*>(address_), 0, 2);
+        address_ += step_;
+    }
+
+private:
+    std::uintptr_t address_;
+    std::uintptr_t step_;
+};
+
+} // namespace gr::rjio::simd

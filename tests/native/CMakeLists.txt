@@ -1,0 +1,7 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+find_package(Threads REQUIRED)
+foreach(name simd_test stress_test)
+    add_executable(${name} ${name}.cc)
+    target_link_libraries(${name} PRIVATE rjio-kernel Threads::Threads)
+    add_test(NAME ${name} COMMAND ${name})
+endforeach()
