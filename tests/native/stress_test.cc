@@ -73,11 +73,13 @@ bool survives(const std::string& algorithm)
     second.join();
 
     beamformer.set_frequency(1e9);
+    beamformer.set_looks({10});
     beamformer.reset();
-    beamformer.process({next_block(simulator, 0).data(), nullptr}, length, &outputs);
-    const Truth truth = simulator.truth(0);
-    const double before = truth.sinr_db(array.steering(10));
-    return finite && truth.sinr_db(beamformer.weights().front()) > before - 1;
+    Beamformer fresh(algorithm, beamformer.array(), {10});
+    const std::vector<Sample> samples = next_block(simulator, 0);
+    beamformer.process({samples.data(), nullptr}, length, &outputs);
+    fresh.process({samples.data(), nullptr}, length, &outputs);
+    return finite && beamformer.weights() == fresh.weights();
 }
 
 } // namespace

@@ -43,8 +43,7 @@ class calibrator(gr.hier_block2):
         streams = gr.io_signature(len(array), len(array), gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "calibrator", streams, streams)
         self._control = Control(array, azimuth, snapshots, check_interval, save_to)
-        if calibration:
-            self.set_calibration(calibration)
+        self.set_calibration(calibration)
         for channel in range(len(array)):
             self.connect((self, channel), (self._control.aligner, channel), (self, channel))
             self.connect((self, channel), (self._control.tap, channel))
@@ -57,7 +56,10 @@ class calibrator(gr.hier_block2):
     def calibration(self) -> Calibration:
         return self._control.calibration
 
-    def set_calibration(self, calibration: Calibration | PathLike) -> None:
+    def set_calibration(self, calibration: Calibration | PathLike | None) -> None:
+        """None keeps the one in force."""
+        if not calibration:
+            return
         self._control.adopt(
             calibration if isinstance(calibration, Calibration) else Calibration.load(calibration)
         )

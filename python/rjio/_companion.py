@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Writes Python values as C++, for the templates with which Companion generates C++."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ._loader import Array
+
+
+def number(value: float) -> str:
+    return "HUGE_VAL" if value == math.inf else repr(float(value))
+
+
+def braces(parts: Iterable[str]) -> str:
+    return "{" + ", ".join(parts) + "}"
+
+
+def array(value: Array) -> str:
+    positions = braces(braces([braces(map(number, position))]) for position in value.positions)
+    frequency = "std::nullopt" if value.frequency is None else number(value.frequency)
+    return f"gr::rjio::Array::restore({positions}, {frequency})"
+
+
+def looks(expression: Any) -> str:
+    """Keeps a single look as it was typed, so that a variable in it stays live."""
+    if np.ndim(expression()) == 0:
+        return f"std::vector<double>{{double({expression})}}"
+    return f"std::vector<double>{braces(map(number, expression()))}"
+
+
+def table(rows: Any) -> str:
+    entries = (
+        braces(f"std::complex<double>({number(z.real)}, {number(z.imag)})" for z in np.ravel(row))
+        for row in rows
+    )
+    return f"gr::rjio::Table{braces(entries)}"
+
+
+def interferers(rows: Iterable[Any]) -> list[list[float]]:
+    defaults = (0, 0, 0, -1)
+    given = [[*np.atleast_1d(row), None, None, None] for row in rows]
+    return [
+        [
+            default if value in (None, math.inf) else value
+            for value, default in zip(row, defaults, strict=False)
+        ]
+        for row in given
+    ]
+
+
+def option(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str):
+        return f"std::string({json.dumps(value)})"
+    return number(value) if np.ndim(value) == 0 else table(value)
+
+
+def options(values: Mapping[str, Any]) -> str:
+    pairs = (
+        braces([json.dumps(name), option(value)])
+        for name, value in values.items()
+        if value is not None
+    )
+    return f"gr::rjio::Options{braces(pairs)}"
