@@ -13,7 +13,7 @@ set_source_files_properties(simd/kernels.cc PROPERTIES
 file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-rjio SHARED ${block_sources})
 target_include_directories(gnuradio-rjio PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-target_link_libraries(gnuradio-rjio PUBLIC gnuradio::gnuradio-runtime PRIVATE rjio-kernel Volk::volk)
+target_link_libraries(gnuradio-rjio PUBLIC gnuradio::gnuradio-runtime PRIVATE rjio-kernel)
 target_compile_features(gnuradio-rjio PUBLIC cxx_std_17)
 set_target_properties(gnuradio-rjio PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 if(NOT SKBUILD) # a wheel cannot hold the version links

@@ -1,14 +1,24 @@
-"""Usage: drive_example.py GENERATED.py CONDITION [PICTURE] [NAME=VALUE...]
+"""Usage: drive_example.py GENERATED.py CONDITION PICTURE [NAME=VALUE...]
 
 Runs a Qt flowgraph until CONDITION, a Python expression on `top`, holds.
 """
 
 import runpy
+import subprocess
 import sys
 import time
 from pathlib import Path
 
-from PyQt5 import QtWidgets
+from PyQt5 import QtCore, QtWidgets
+
+
+def click(view, azimuth):
+    """Through the X server, as a mouse would."""
+    point = view.getViewBox().mapViewToScene(QtCore.QPointF(*view.place(azimuth, -10)))
+    spot = view.mapToGlobal(view.mapFromScene(point))
+    subprocess.run(["xdotool", "mousemove", str(spot.x()), str(spot.y()), "click", "1"], check=True)
+    time.sleep(0.5)  # or two would make a double click
+
 
 script, condition, picture, *settings = sys.argv[1:]
 application = QtWidgets.QApplication([])

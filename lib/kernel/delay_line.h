@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <volk/volk.h>
+#include "simd/kernels.h"
 
 #include <algorithm>
 #include <complex>
@@ -34,14 +34,9 @@ public:
         }
         past_.insert(past_.end(), input, input + count);
         const Sample* oldest = past_.data() + past_.size() - count - reach_;
-        const auto taps = static_cast<unsigned>(reversed_taps_.size());
-        for (std::size_t n = 0; n < count; ++n) {
-            Sample sum = oldest[n] * reversed_taps_.front();
-            if (taps > 1) {
-                volk_32fc_32f_dot_prod_32fc_u(&sum, oldest + n, reversed_taps_.data(), taps);
-            }
-            output[n] = gain_ * sum;
-        }
+        simd::slide(reinterpret_cast<const float*>(oldest), static_cast<std::ptrdiff_t>(count),
+                    reversed_taps_, reinterpret_cast<float*>(output));
+        std::for_each_n(output, count, [this](Sample& sample) { sample *= gain_; });
     }
 
 private:

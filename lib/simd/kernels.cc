@@ -60,6 +60,7 @@ HWY_EXPORT(copy_rows);
 HWY_EXPORT(gather_rows);
 HWY_EXPORT(apply);
 HWY_EXPORT(correlate);
+HWY_EXPORT(slide);
 HWY_EXPORT(energy);
 HWY_EXPORT(describe_columns);
 HWY_EXPORT(add_columns);
@@ -88,6 +89,11 @@ bool apply(Rows rows, const float* weights, float* output)
 void correlate(Rows rows, const float* signal, float* sums)
 {
     HWY_DYNAMIC_DISPATCH(correlate)(rows, signal, sums);
+}
+
+void slide(const float* input, std::ptrdiff_t count, const std::vector<float>& taps, float* output)
+{
+    HWY_DYNAMIC_DISPATCH(slide)(input, count, taps, output);
 }
 
 float energy(Rows rows)

@@ -71,6 +71,10 @@ bool apply(Rows rows, const float* weights, float* output);
 /// sums[k] = the sum of signal[2n + k] times row n, where `sums` is two padded rows.
 void correlate(Rows rows, const float* signal, float* sums);
 
+/// Complex output[n] = the sum of taps[k] times complex input[n + k]. VOLK has this, but version
+/// 2.5 crashes in it on unaligned input.
+void slide(const float* input, std::ptrdiff_t count, const std::vector<float>& taps, float* output);
+
 /// The sum of squares.
 float energy(Rows rows);
 

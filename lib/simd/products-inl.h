@@ -137,6 +137,37 @@ void correlate(Rows rows, const float* HWY_RESTRICT signal, float* HWY_RESTRICT 
     }
 }
 
+template <int Vectors, typename Tag>
+HWY_INLINE void slide_some(Tag tag, const float* input, const std::vector<float>& taps,
+                           float* output)
+{
+    hn::Vec<Tag> sums[Vectors];
+    std::fill_n(sums, Vectors, hn::Zero(tag));
+    for (const float tap : taps) {
+        RJIO_UNROLL for (int v = 0; v < Vectors; ++v)
+        {
+            sums[v] =
+                hn::MulAdd(hn::LoadU(tag, input + v * hn::Lanes(tag)), hn::Set(tag, tap), sums[v]);
+        }
+        input += 2;
+    }
+    RJIO_UNROLL for (int v = 0; v < Vectors; ++v)
+    {
+        hn::StoreU(sums[v], tag, output + v * hn::Lanes(tag));
+    }
+}
+
+void slide(const float* input, std::ptrdiff_t count, const std::vector<float>& taps, float* output)
+{
+    std::ptrdiff_t i = 0;
+    for (; i + chains * lanes <= 2 * count; i += chains * lanes) {
+        slide_some<chains>(floats, input + i, taps, output + i);
+    }
+    for (; i < 2 * count; i += 2) {
+        slide_some<2>(hn::CappedTag<float, 1>(), input + i, taps, output + i);
+    }
+}
+
 float energy(Rows rows)
 {
     const std::ptrdiff_t size = rows.count * rows.stride; // the padding is zero

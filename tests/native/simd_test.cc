@@ -112,6 +112,23 @@ public:
         return good;
     }
 
+    bool slides() const
+    {
+        const auto taps = noise(elements_);
+        const auto input = noise(2 * (count_ + taps.size() - 1));
+        std::vector<float> output(2 * count_);
+        simd::slide(input.data(), rows_.count, taps, output.data());
+        bool good = true;
+        for (std::size_t i = 0; i < output.size(); ++i) {
+            double sum = 0;
+            for (std::size_t k = 0; k < taps.size(); ++k) {
+                sum += taps[k] * input[i + 2 * k];
+            }
+            good &= close(output[i], sum, taps.size());
+        }
+        return good;
+    }
+
     bool sums_squares() const
     {
         double sum = 0;
@@ -251,6 +268,7 @@ int main()
                 check("gather_rows", sizes.gathers());
                 check("apply", sizes.applies());
                 check("correlate", sizes.correlates());
+                check("slide", sizes.slides());
                 check("energy", sizes.sums_squares());
                 check("update_gram", sizes.updates_gram());
                 check("describe_columns", sizes.describes_columns());

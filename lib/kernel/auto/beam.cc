@@ -38,12 +38,19 @@ void Beam::steer(const Aim& aim, int beam)
 Vector Beam::first_weights(const Matrix& covariance) const
 {
     constexpr int rounds = 3;
-    Vector weights = held_ / held_.squaredNorm();
+    // Loading well above the power anywhere in the sector keeps the wanted signal safe.
+    constexpr double safety = 10;
+    const Matrix probes = sector_.probes();
+    Cholesky loaded(Matrix::Identity(covariance.rows(), covariance.cols()));
     for (int round = 0; round < rounds; ++round) {
-        const double power = quadratic_form(covariance, weights) * held_.squaredNorm();
-        weights = Cholesky(covariance, power).distortionless(held_);
+        double power = 0;
+        for (Index k = 0; k < probes.cols(); ++k) {
+            power =
+                std::max(power, quadratic_form(covariance, loaded.distortionless(probes.col(k))));
+        }
+        loaded = Cholesky(covariance, safety * power);
     }
-    return weights;
+    return loaded.distortionless(held_);
 }
 
 Vector Beam::solve(const Survey& survey, const Record& record)

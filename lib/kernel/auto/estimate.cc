@@ -5,34 +5,15 @@
 
 namespace gr::rjio::kernel
 {
-namespace
-{
-
-Fusion from_sector(const Survey& survey, const Whitening& whitening, const Identification& found,
-                   double independent)
-{
-    Fusion trusting(survey, whitening, found.model, found.fit, independent);
-    if (!found.crowded) {
-        return trusting;
-    }
-    // A crowd hides how wrong the array is. If trusting it cancels a signal, it is not trusted.
-    constexpr double poor_array = 40;
-    SectorModel::Fit loose = found.fit;
-    loose.error *= poor_array;
-    Fusion doubting(survey, whitening, found.model, loose, independent);
-    return doubting.outshines(trusting) ? doubting : trusting;
-}
-
-} // namespace
 
 Estimate estimate(const Survey& survey, const Identification& found, const Record& record)
 {
     const Subspace& subspace = survey.subspace;
     const Whitening whitening = found.crowded ? Whitening(subspace, subspace.elements())
                                               : survey.whitening_for(found.fit.vector);
-    Fusion fusion = from_sector(survey, whitening, found, record.independent);
+    Fusion fusion(survey, whitening, found, record.independent);
     if (whitening.size() > 1) {
-        Separation separation(record.snapshots, whitening, record.redundancy);
+        Separation separation(record.snapshots, whitening, record.redundancy, found.spread > 1);
         const SeparatedSources sources =
             separate(separation, whitening, found.model, fusion.filter());
         if (sources.wanted) {
@@ -40,7 +21,7 @@ Estimate estimate(const Survey& survey, const Identification& found, const Recor
         } else if (!sources.unwanted.empty()) {
             fusion.add_unwanted(sources.unwanted);
         }
-        if (!found.interferers.empty() && !survey.crowded()) {
+        if (!found.interferers.empty()) {
             fusion.add_interferers(found.interferers, found.model_error);
         }
     }

@@ -14,7 +14,8 @@ constexpr double tolerance = 5;
 constexpr double most_distrust = 30;
 /// The relative variance of the depth that the model asks of a null.
 constexpr double depth_doubt = 0.05;
-constexpr double strongest_prior = 6;
+/// How firmly sources are believed not to be nearly parallel.
+constexpr double prior_strength = 8;
 
 Matrix compose(const Matrix& vectors, const RealVector& values)
 {
@@ -23,25 +24,43 @@ Matrix compose(const Matrix& vectors, const RealVector& values)
 
 } // namespace
 
-Fusion::Fusion(const Survey& survey, const Whitening& whitening, const SectorModel& sector,
-               const SectorModel::Fit& fit, double independent)
+Fusion::Fusion(const Survey& survey, const Whitening& whitening, const Identification& found,
+               double independent)
     : survey_(survey), whitening_(whitening),
-      prior_strength_(std::min(static_cast<double>(survey.subspace.elements()), strongest_prior)),
-      independent_(std::max(independent, 10 * prior_strength_)),
+
+      independent_(std::max(independent, 10 * prior_strength)),
       measured_cost_(Matrix::Zero(whitening_.size(), whitening_.size()))
 {
     // The prior, that sources are seldom nearly parallel, is a cost on |h|^2 |w|^2. Its first half
     // is added here and its second in settle().
-    Matrix misfit = sector.precision(whitening_.basis, fit.error);
-    misfit.diagonal().array() += prior_strength_ - eigensystem(misfit).values.minCoeff();
+    Eigensystem misfit = eigensystem(found.model.precision(whitening_.basis, found.fit.error));
+    misfit.values.array() += prior_strength - misfit.values.minCoeff();
+    misfit.values.tail(found.spread).setConstant(prior_strength);
     const auto roots = whitening_.roots.asDiagonal();
-    vector_cost_ = eigensystem(roots * misfit * roots);
+    vector_cost_ = eigensystem(compose(roots * misfit.vectors, misfit.values));
 
-    const Vector unit = adjoint_product(whitening_.basis, fit.vector).normalized();
-    filter_ = roots * cautious_weights(whitening_.roots.cwiseAbs2(), unit);
+    // In a crowd a light start may end by cancelling the signal, and a heavy one on a jammer.
+    constexpr double light = 0.3;
+    constexpr double heavy = 5;
+    const Vector unit = adjoint_product(whitening_.basis, found.fit.vector).normalized();
+    const double heavy_cost = found.crowded ? start_from(unit, heavy) : 0;
+    const double light_cost = start_from(unit, light);
+    if (found.crowded && heavy_cost < light_cost - 0.1) {
+        start_from(unit, heavy);
+    }
+}
+
+double Fusion::start_from(const Vector& unit, double safety)
+{
+    filter_ =
+        cautious_weights(whitening_.roots.cwiseAbs2(), unit, safety).cwiseProduct(whitening_.roots);
     power_ = filter_.squaredNorm();
     filter_.normalize();
     settle(3);
+    const double misfit =
+        vector_cost_.values.dot(adjoint_product(vector_cost_.vectors, wanted_).col(0).cwiseAbs2()) /
+        power_;
+    return prior_strength * std::log(misfit * power_ * whitening_.noise_gain(filter_));
 }
 
 void Fusion::settle(int rounds)
@@ -52,7 +71,7 @@ void Fusion::settle(int rounds)
         const Eigen::ArrayXd precisions = vector_cost_.values.cwiseMax(0) / power_;
         const Eigen::ArrayXd softening = (1 + precisions / independent_).inverse();
         model_cost_ = compose(vector_cost_.vectors, precisions * softening);
-        model_cost_.diagonal() += prior_strength_ / whitening_.noise_gain(filter_) *
+        model_cost_.diagonal() += prior_strength / whitening_.noise_gain(filter_) *
                                   whitening_.roots.cwiseAbs2().cwiseInverse();
 
         total_ = eigensystem(trust_ * model_cost_ + measured_cost_);
@@ -123,12 +142,6 @@ void Fusion::add_interferers(const std::vector<Arrival>& interferers, double mod
             outer_product(null, null) / std::clamp(conflict, variance, most_distrust * variance);
     }
     settle(1);
-}
-
-bool Fusion::outshines(const Fusion& other) const
-{
-    return power_ > 2 * other.power_ && 1.5 * power_ * whitening_.noise_gain(filter_) <
-                                            other.power_ * whitening_.noise_gain(other.filter_);
 }
 
 Vector Fusion::wanted_vector() const

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/auto/sector_model.h"
-#include "kernel/auto/separation.h"
+#include "kernel/auto/identification.h"
 
 namespace gr::rjio::kernel
 {
@@ -13,8 +12,8 @@ class Fusion
 {
 public:
     /// `independent` is the number of independent snapshots in the survey's covariance.
-    Fusion(const Survey& survey, const Whitening& whitening, const SectorModel& sector,
-           const SectorModel::Fit& fit, double independent);
+    Fusion(const Survey& survey, const Whitening& whitening, const Identification& found,
+           double independent);
 
     /// The filter is near this one.
     void add_wanted(const Component& component);
@@ -25,17 +24,18 @@ public:
 
     /// Whitened, of unit norm.
     const Vector& filter() const { return filter_; }
-    /// True if this sees a far stronger signal than the other, and lets far less noise through.
-    bool outshines(const Fusion& other) const;
+
     /// The wanted signal's vector, of unit norm.
     Vector wanted_vector() const;
 
 private:
+    /// Gives the cost of where it ends.
+    double start_from(const Vector& unit, double safety);
     void settle(int rounds);
 
     const Survey& survey_;
     const Whitening& whitening_;
-    double prior_strength_;
+
     double independent_;
     /// The cost on the wanted signal's whitened vector, were its power 1.
     Eigensystem vector_cost_;

@@ -9,9 +9,13 @@ namespace
 {
 
 constexpr double least_error = 1e-10;
-/// About what a source needs of which the sector explains half, on eight elements.
-constexpr double least_evidence = 1.5;
 constexpr double decisive_evidence = 7;
+
+/// A source of which the sector explains nearly half may be the wanted one.
+double least_evidence(Index elements)
+{
+    return std::min(1.5, 0.6 * plane_wave_evidence(elements, 0.5));
+}
 
 double mean_model_error(const Survey& survey, const std::vector<Arrival>& arrivals)
 {
@@ -36,6 +40,15 @@ double Sector::remoteness(double azimuth) const
 {
     const Vector steering = aim_.steering(azimuth);
     return steering.dot(model_.solve(steering, 1e-6)).real();
+}
+
+Matrix Sector::probes() const
+{
+    Matrix probes(aim_.elements(), 5);
+    for (int k = 0; k < probes.cols(); ++k) {
+        probes.col(k) = aim_.steering(look_ + aim_.sector * (k - 2) / 2).normalized();
+    }
+    return probes;
 }
 
 double Sector::direction_of(const Vector& vector) const
@@ -66,10 +79,12 @@ Identification::Identification(const Survey& survey, const Sector& sector)
     }
     std::copy_if(survey.arrivals.begin(), survey.arrivals.end(), std::back_inserter(interferers),
                  [&](const Arrival& arrival) { return !sector.holds(arrival.azimuth); });
-    // In a crowd nothing measures the error, so that of a well calibrated array is assumed.
+
     const auto search_everywhere = [&] {
-        fit = model.best_within(subspace.vectors, 0.005 / static_cast<double>(subspace.elements()));
+        fit = model.best_within(subspace.vectors, survey.crowd_error);
         crowded = true;
+        model_error = survey.crowd_error;
+        spread = 1;
     };
     if (survey.crowded()) {
         search_everywhere();
@@ -94,14 +109,22 @@ Identification::Identification(const Survey& survey, const Sector& sector)
     if (!peak_inside && rival != interferers.end() && likeness(*rival) > 0.7) {
         const double residual = std::max(rival->residual, least_error);
         if (plane_wave_evidence(subspace.elements(), residual) < fit.evidence + decisive_evidence &&
-            fit.evidence > least_evidence) {
+            fit.evidence > least_evidence(subspace.elements())) {
             interferers.erase(rival);
         } else {
             explained_away = likeness(*rival) > 0.95;
         }
     }
-    present = peak_inside || (static_cast<Index>(interferers.size()) < subspace.sources &&
-                              fit.evidence > least_evidence && !explained_away);
+    present =
+        peak_inside || (static_cast<Index>(interferers.size()) < subspace.sources &&
+                        fit.evidence > least_evidence(subspace.elements()) && !explained_away);
+    const Index unexplained = subspace.sources - static_cast<Index>(interferers.size());
+    if (unexplained > 1) {
+        constexpr double slack = 1e-3;
+        const RealVector outside_shares =
+            slack * eigensystem(model.precision(sources, slack)).values;
+        spread = std::clamp<Index>((outside_shares.array() < 0.2).count(), 1, unexplained);
+    }
     model_error = mean_model_error(survey, interferers);
     fit.error = std::max({fit.error, model_error, subspace.sampling_error(fit.vector)});
     if (!present && !explained_away && survey.may_be_crowded()) {
@@ -132,7 +155,8 @@ SeparatedSources separate(Separation& separation, const Whitening& whitening,
             .evidence;
     };
     const Vector rest = deflated(start, found);
-    double best = rest.squaredNorm() > 0.2 ? evidence(rest) : least_evidence;
+    double best =
+        rest.squaredNorm() > 0.2 ? evidence(rest) : least_evidence(whitening.basis.rows());
     auto chosen = found.end();
     for (auto component = found.begin(); component != found.end(); ++component) {
         // A filter that is mostly noise also has the wanted signal's vector, but little of its

@@ -17,6 +17,8 @@ public:
     const SectorModel& model() const { return model_; }
     /// Judged by the vector, so that a direction which looks the same to the array counts too.
     bool holds(double azimuth) const { return remoteness(azimuth) <= edge_; }
+    /// A few unit plane waves from across the sector.
+    Matrix probes() const;
     /// The direction in or near the sector that best matches a vector.
     double direction_of(const Vector& vector) const;
 
@@ -39,6 +41,8 @@ struct Identification {
     std::vector<Arrival> interferers;
     /// The variance per dimension of the array model's error, beyond that of sampling.
     double model_error = 0;
+    /// How many dimensions the wanted signal fills: more than one if it moves or is diffuse.
+    Index spread = 1;
     bool present = false;
     /// The wanted signal must be sought in every dimension, with no help from plane waves.
     bool crowded = false;

@@ -12,9 +12,10 @@ Vector deflated(Vector vector, const std::vector<Component>& components)
     return vector;
 }
 
-Separation::Separation(const Frame& snapshots, const Whitening& whitening, double redundancy)
+Separation::Separation(const Frame& snapshots, const Whitening& whitening, double redundancy,
+                       bool flat_only)
     : snapshots_(snapshots), whitening_(whitening), independent_(snapshots.size() / redundancy),
-      output_(snapshots.size())
+      flat_only_(flat_only), output_(snapshots.size())
 {
 }
 
@@ -39,7 +40,8 @@ std::optional<Component> Separation::extract(Vector start, const std::vector<Com
         const Complex square = Complex(moments.square_real, moments.square_imaginary) / power;
         const double fourth = moments.fourth / (power * power);
         const double kurtosis = fourth - 2 - std::norm(square);
-        if (!(std::abs(kurtosis) > (step < 2 ? 0.5 : 1) * significant)) {
+        if (!(std::abs(kurtosis) > (step < 2 ? 0.5 : 1) * significant) ||
+            (flat_only_ && kurtosis > 0)) {
             return std::nullopt;
         }
 

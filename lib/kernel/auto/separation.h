@@ -18,8 +18,10 @@ struct Component {
 class Separation
 {
 public:
-    /// Of the snapshots, one in `redundancy` is independent.
-    Separation(const Frame& snapshots, const Whitening& whitening, double redundancy);
+    /// Of the snapshots, one in `redundancy` is independent. A filter that a moving source drifts
+    /// through has a peaky output, so with `flat_only` such outputs count for nothing.
+    Separation(const Frame& snapshots, const Whitening& whitening, double redundancy,
+               bool flat_only);
 
     /// The source that `start` leads to, apart from those already found, unless it is Gaussian.
     std::optional<Component> extract(Vector start, const std::vector<Component>& found);
@@ -28,6 +30,7 @@ private:
     const Frame& snapshots_;
     const Whitening& whitening_;
     double independent_;
+    bool flat_only_;
     Eigen::ArrayXcf output_;
 };
 

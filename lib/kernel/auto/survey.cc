@@ -8,6 +8,35 @@
 namespace gr::rjio::kernel
 {
 
+namespace
+{
+
+/// Sources that stand well above the rest have a subspace of their own, so their misfit shows.
+double error_of_strongest(const Subspace& subspace, const DirectionSearch& search)
+{
+    constexpr double well_calibrated = 0.005;
+    constexpr double like_no_plane_wave = 0.3;
+    const Index elements = subspace.elements();
+    for (Index strong = 1; strong < std::max<Index>(elements - 1, 2); ++strong) {
+        const double ratio = subspace.values[strong] / subspace.values[strong - 1];
+        if (ratio < 0.25 || elements == 2) {
+            const auto arrivals = search.find(subspace.vectors.leftCols(strong));
+            const double residual =
+                arrivals.empty() ? like_no_plane_wave : arrivals[arrivals.size() / 2].residual;
+            // Weaker sources bend the subspace too, though not that of a pair, whose gains it
+            // evens.
+            const double from_weaker = elements == 2 ? 0 : ratio * ratio / 2;
+            const double misfit =
+                std::max({residual - from_weaker, std::min(3 * residual, well_calibrated),
+                          well_calibrated / 50});
+            return misfit / (static_cast<double>(elements - strong) - 0.5);
+        }
+    }
+    return well_calibrated / static_cast<double>(elements);
+}
+
+} // namespace
+
 Whitening::Whitening(const Subspace& subspace, Index size)
     : basis(subspace.vectors.leftCols(size)), roots(subspace.values.head(size).cwiseSqrt())
 {
@@ -47,6 +76,9 @@ Survey::Survey(const Matrix& covariance, double snapshots, const DirectionSearch
         model_fit -= std::max(misfit, 0.0) / static_cast<double>(arrivals.size());
     }
     gains = self_calibrate(subspace, search, arrivals);
+    if (may_be_crowded()) {
+        crowd_error = error_of_strongest(subspace, search);
+    }
 }
 
 Whitening Survey::whitening_for(const Vector& unit) const
@@ -56,7 +88,7 @@ Whitening Survey::whitening_for(const Vector& unit) const
     // from rank one would be all that the filter learnt there.
     constexpr Index most_noise_dimensions = 12; // bounds the cost on large arrays
     const Vector weights =
-        cautious_weights(subspace.values, adjoint_product(subspace.vectors, unit));
+        cautious_weights(subspace.values, adjoint_product(subspace.vectors, unit), 1);
     const double faint = 0.05 * subspace.values.dot(weights.cwiseAbs2());
     const Index audible = (subspace.values.head(subspace.distinct).array() > faint).count();
     return {subspace,
@@ -85,13 +117,13 @@ Vector Survey::distortionless(const Vector& vector) const
     return direction / vector.dot(direction);
 }
 
-Vector cautious_weights(const RealVector& eigenvalues, const Vector& unit)
+Vector cautious_weights(const RealVector& eigenvalues, const Vector& unit, double safety)
 {
-    constexpr int rounds = 4;
+    constexpr int rounds = 5;
     Vector weights = unit;
     for (int round = 0; round < rounds; ++round) {
         const double power = eigenvalues.dot(weights.cwiseAbs2());
-        weights = unit.array() / (eigenvalues.array() + power);
+        weights = unit.array() / (eigenvalues.array() + safety * power);
         weights /= unit.dot(weights);
     }
     return weights;

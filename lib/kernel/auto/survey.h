@@ -47,10 +47,13 @@ struct Survey {
     /// The share of the arrivals that the array explains as the user described it.
     double model_fit = 1;
     Vector gains;
+    /// The array's error, per dimension, where a crowd leaves no noise to measure it in.
+    double crowd_error = 0;
 };
 
-/// Minimum variance for a unit vector, loaded by its own output power. It never cancels the wanted
-/// signal, and never nulls deeply. The result is in the eigenvectors' coordinates, like `unit`.
-Vector cautious_weights(const RealVector& eigenvalues, const Vector& unit);
+/// Minimum variance for a unit vector, loaded by `safety` times its own output power. It is slow to
+/// cancel the wanted signal, and never nulls deeply. The result is in the eigenvectors'
+/// coordinates, like `unit`.
+Vector cautious_weights(const RealVector& eigenvalues, const Vector& unit, double safety);
 
 } // namespace gr::rjio::kernel

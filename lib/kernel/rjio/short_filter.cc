@@ -45,7 +45,7 @@ void ShortFilter::update(const Matrix& reduced_inverse)
 
     // The rank is the least that holds the wanted signal. Least output power would reward the
     // rank that cancels it.
-    constexpr double left_out = 1e-5;
+    constexpr double left_out = 1e-8;
     Index rank = ranks_.least;
     while (all_taps_.tail(ranks_.most - rank).squaredNorm() > left_out) {
         ++rank;

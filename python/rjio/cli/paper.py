@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import argparse
+import logging
 import os
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -33,7 +34,8 @@ def run(args: argparse.Namespace) -> None:
             raise ValueError(f"--{name} must be from {least} to {most}, not {getattr(args, name)}")
     args.output.mkdir(parents=True, exist_ok=True)
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the workers, which have a core each
-    executor = ProcessPoolExecutor(args.jobs, get_context("spawn"))
+    # The search for parameters makes the printed recursions diverge, which need not be logged.
+    executor = ProcessPoolExecutor(args.jobs, get_context("spawn"), logging.disable)
     try:
         print(reproduce(args.output, executor, args.runs, args.seed, args.scatter_presumed))
     finally:

@@ -106,7 +106,7 @@ class DataLink(Link):
         super().__init__(address, timeout, warn)
         self.frames: queue.Queue[Frame] = queue.Queue(2)
         self._channels = channels
-        self._started = False
+        self._delivered = False
 
     def converse(self, connection: socket.socket) -> None:
         expected = None
@@ -122,8 +122,8 @@ class DataLink(Link):
             if usable:
                 self.warn_once(self._trouble_in(header))
                 samples = np.frombuffer(payload, "<c8").reshape(header.channels, -1)
-                self._offer(Frame(header, samples, self._started and header.index != expected))
-                self._started = True
+                self._offer(Frame(header, samples, self._delivered and header.index != expected))
+                self._delivered = True
             expected = (header.index + 1) % 2**32 if usable else None
             connection.sendall(b"IQDownload")
 

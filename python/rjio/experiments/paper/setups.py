@@ -48,26 +48,26 @@ def printed(name: str) -> str:
 
 
 STEPS = (1e-6, 1e-5, 1e-4, 1e-3)
-BALLS = (0.3, 0.5, 0.7, 0.8, 0.9, 0.95)
+BALLS = (0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99, 0.999)
 GRIDS = {
     printed("rjio-sg"): grid(
         "rjio-sg",
         published=[True],
         matrix_step=(*STEPS[1:], 3e-3),
         filter_step=STEPS[1:],
-        initial_loading=(0.01, 1, 30),
+        initial_loading=(0.01, 1, 30, 300, 3000),
         loading_step=(0, 1e-2),
     ),
     printed("rjio-rls"): grid(
         "rjio-rls",
         published=[True],
-        delta=(*STEPS, 1e-2, 1),
+        delta=(1e-7, *STEPS, 1e-2, 1),
         forgetting=(0.998, 1),
         initial_loading=(0, 1e-6, 1e-3),
     ),
-    "lcmv-sg": grid("lcmv-sg", step=(1e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1)),
-    "lcmv-rls": grid("lcmv-rls", initial_loading=(0.01, 1, 100, 1e3, 3e3, 1e4, 3e4, 1e5)),
-    "loaded-smi": grid("loaded-smi", loading=(10, 100, 1e3, 3e3, 1e4, 3e4, 1e5)),
+    "lcmv-sg": grid("lcmv-sg", step=(1e-5, 1e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1)),
+    "lcmv-rls": grid("lcmv-rls", initial_loading=(0.01, 1, 100, 1e3, 3e3, 1e4, 3e4, 1e5, 1e6)),
+    "loaded-smi": grid("loaded-smi", loading=(10, 100, 1e3, 3e3, 1e4, 3e4, 1e5, 1e6)),
     "wc-soc": grid("wc-soc", uncertainty=BALLS),
     "robust-capon": grid("robust-capon", uncertainty=BALLS),
 }

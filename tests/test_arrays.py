@@ -1,0 +1,118 @@
+import pickle
+
+import numpy as np
+import pytest
+from gnuradio import rjio
+from numpy.testing import assert_allclose
+
+M = np.arange(5)
+
+
+@pytest.mark.parametrize(
+    ("convention", "phase"),
+    [
+        ("rjio", np.sin),
+        ("pysdr", np.sin),
+        ("gr-doa", np.cos),
+        ("kraken", lambda a: -np.sin(a)),
+        ("paper", lambda a: -np.cos(a)),
+    ],
+)
+def test_a_source_at_20_degrees_is_found_there_in_each_convention(convention, phase):
+    response = np.exp(1j * np.pi * M * phase(np.radians(20)))
+    array = rjio.ula(5, convention=convention)
+    assert_allclose(array.steering(20), response, atol=1e-12)
+    x = np.outer(np.random.default_rng(0).normal(size=200), response)
+    assert rjio.find_directions(x, array).azimuths == pytest.approx([20], abs=0.01)
+
+
+def test_krakens_circle_numbers_its_elements_the_other_way():
+    expected = np.exp(2j * np.pi * 0.35 * np.cos(np.radians(20) + 2 * np.pi * M / 5))
+    assert_allclose(rjio.uca(5, 0.35, convention="kraken").steering(20), expected)
+
+
+def test_a_circle_has_unit_gain_at_200_degrees_and_azimuths_wrap():
+    response = np.exp(2j * np.pi * 0.35 * np.cos(np.radians(200) - 2 * np.pi * M / 5))
+    for look in (200, -160, 560):
+        weights = rjio.create("auto", rjio.uca(5, 0.35), look).weights
+        assert np.vdot(weights, response) == pytest.approx(1)
+
+
+def test_positions_in_metres_scale_with_frequency_and_see_elevation():
+    array = rjio.Array([(0, 0, 0), (0, 0, 0.25)], frequency=299_792_458)
+    assert_allclose(array.steering(0, 90), [1, 1j], atol=1e-12)
+    assert_allclose(array.at_frequency(2 * 299_792_458).steering(0, 90), [1, -1], atol=1e-12)
+
+
+def test_mirroring_conjugates_and_order_permutes():
+    plain = rjio.ula(4).steering(25)
+    assert_allclose(rjio.ula(4, mirrored=True).steering(25), plain.conj())
+    assert_allclose(rjio.ula(4, order=[1, 2, 0, 3]).steering(25), plain[[1, 2, 0, 3]])
+
+
+def test_an_array_survives_pickling():
+    array = rjio.uca(3, 0.2, 1e9)
+    copy = pickle.loads(pickle.dumps(array))
+    assert copy.frequency == 1e9
+    assert np.array_equal(copy.positions, array.positions)
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda: rjio.ula(1), "elements"),
+        (lambda: rjio.ula(10**9), "256"),
+        (lambda: rjio.ula(4, -1), "spacing"),
+        (lambda: rjio.uca(4, np.nan), "radius"),
+        (lambda: rjio.ula(3, order=[0, 0, 1]), "order"),
+        (lambda: rjio.ula(3, convention="mine"), "convention"),
+        (lambda: rjio.Array(np.zeros((3, 4))), "positions"),
+        (lambda: rjio.Array([(0, 0), (np.inf, 0)]), "position"),
+        (lambda: rjio.ula(3).at_frequency(1e9), "metres"),
+        (lambda: rjio.parse_array("ula:x:1"), "ula:ELEMENTS"),
+        (lambda: rjio.parse_array("ula:99999999999999999999:1"), "256"),
+    ],
+)
+def test_a_bad_array_is_refused_by_name(make, cause):
+    with pytest.raises(ValueError, match=cause):
+        make()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0,0\n0.5,1\n-1.5,2\n",
+        "x,y,z\r\n0,0,0\r\n0.5, 1, 0\r\n-1.5,2,0",
+        "Antenne \xe9t\xe9 2\nx;y\n0;0\n0,5;1\n-1,5;2;\n",
+        "# a comment, 1, 2\n0\t0\n0,5\t1 # more\n\n-1,5\t2\n",
+        "  0 0\n 5e-1   1\n-1.5 +2\n",
+        "0 0\n0,5 1\n-1,5 2\n",
+        'name,y (m),x (m)\nA,0,0\nB,1,"0,5"\nC,2,-1.5\n',
+    ],
+)
+def test_positions_are_read_as_people_save_them(tmp_path, text, encoding):
+    (tmp_path / "p.csv").write_bytes(text.encode(encoding))
+    assert rjio.parse_array(str(tmp_path / "p.csv")).positions.tolist() == [
+        [0, 0, 0],
+        [0.5, 1, 0],
+        [-1.5, 2, 0],
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0,0\n1,O\n2,0\n",
+        "0,0\n1,0,0\n",
+        "0,0,0,0\n1,1,1,1\n",
+        "0,0\nnan,1\n",
+        "0,0.5x\n1,0\n2,0\n",
+        "0,0\n" * 300,
+        "",
+    ],
+)
+def test_a_doubtful_positions_file_is_refused(tmp_path, text):
+    (tmp_path / "p.csv").write_text(text)
+    with pytest.raises(ValueError, match=r"p\.csv"):
+        rjio.read_positions(tmp_path / "p.csv")

@@ -1,0 +1,88 @@
+import struct
+import threading
+
+import numpy as np
+import pmt
+import pytest
+from gnuradio import rjio
+from heimdall_server import Server, frame
+from support import Mixture, Rig, data, eventually, every_kind_of_message, post, tags_of
+
+X = Mixture(elements=5, length=3000).x
+A, B, C = np.split(X, 3)
+
+
+def received(server, count):
+    with Rig(rjio.kraken_source(**server.ports), outputs=5) as rig:
+        assert eventually(lambda: min(sink.nitems_read(0) for sink in rig.sinks) >= count)
+    return np.column_stack([data(sink) for sink in rig.sinks]), tags_of(rig.sinks[4])
+
+
+def test_frames_arrive_whole_through_short_reads_with_tags_on_a_retune():
+    with Server(
+        [frame(A, 7), frame(B, 8), frame(C, 9, frequency=433_000_000)], piece=101
+    ) as server:
+        samples, tags = received(server, 3000)
+    assert np.array_equal(samples, X)
+    assert [(at, value) for at, key, value in tags if key == "rx_freq"] == [
+        (0, 868e6),
+        (2000, 433e6),
+    ]
+    assert {(0, "rx_rate", 1.2e6), (0, "rx_time", (1, 0.5))} <= set(tags)
+    assert "gap" not in [key for _, key, _ in tags]
+    assert server.commands == []
+
+
+def test_calibration_and_dummy_frames_are_skipped_and_gaps_tagged():
+    frames = [frame(C, 0, kind=3), frame(A, 1), frame(C[:0], 2, kind=1), frame(B, 3), frame(C, 9)]
+    with Server(frames) as server:
+        samples, tags = received(server, 3000)
+    assert np.array_equal(samples, X)
+    assert [at for at, key, _ in tags if key == "gap"] == [1000, 2000]
+
+
+@pytest.mark.parametrize(
+    ("bad", "cause"),
+    [
+        (frame(C, sync=1), "sync word"),
+        (frame(C, length=2**32 - 1), "limits"),
+        (frame(C)[:5001], "closed"),
+        (frame(C[:, :4]), "4 channels"),
+    ],
+    ids=["sync", "length", "dropped", "channels"],
+)
+def test_a_broken_stream_is_reported_and_reconnected(bad, cause, capfd):
+    with Server([frame(A, 0), bad], [frame(B, 1)]) as server:
+        samples, tags = received(server, 2000)
+    assert np.array_equal(samples, X[:2000])
+    assert (1000, "gap", True) in tags
+    assert cause in "".join(capfd.readouterr())
+
+
+def test_settings_reach_the_control_port_and_stopping_ends_every_thread():
+    with Server([]) as server:
+        threads = set(threading.enumerate())
+        source = rjio.kraken_source(frequency=433e6, gain=20, timeout=600, **server.ports)
+        with Rig(source, outputs=5):
+            for message in every_kind_of_message():
+                post(source, message)
+            assert eventually(lambda: len(server.commands) == 3)
+            post(source, pmt.to_pmt({"frequency": 868e6}))
+            assert eventually(lambda: len(server.commands) == 4)
+        assert not [t for t in set(threading.enumerate()) - threads if "Link" in type(t).__name__]
+    expected = [
+        b"INIT",
+        b"FREQ" + struct.pack("<Q", 433_000_000),
+        b"GAIN" + struct.pack("<5I", *[197] * 5),
+        b"FREQ" + struct.pack("<Q", 868_000_000),
+    ]
+    assert server.commands[:4] == [command.rstrip(b"\0") for command in expected]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"frequency": 5e9}, {"gain": [1, 2]}, {"channels": 1}, {"data_port": 0}, {"host": ""}],
+)
+def test_a_bad_setting_is_refused_by_name(options):
+    with pytest.raises(ValueError, match=next(iter(options))):
+        rjio.kraken_source(**options)
