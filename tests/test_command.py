@@ -102,9 +102,15 @@ def test_an_error_is_one_line_with_status_2_and_writes_nothing(arguments, cause)
 
 def test_a_full_disk_leaves_the_old_output_whole():
     np.save("y.npy", [1])
-    call = "from gnuradio.rjio.cli import beamform, main; import resource, sys; run = beamform.OutputSink.work\n"
+    call = (
+        "from gnuradio.rjio.cli import beamform, main; import resource, sys; run = "
+        "beamform.OutputSink.work\n"
+    )
     # The limit must come after GNU Radio has made its buffers, which are files too.
-    call += f"beamform.OutputSink.work = lambda *a: (resource.setrlimit({resource.RLIMIT_FSIZE}, (9999, 9999)), run(*a))[1]\n"
+    call += (
+        f"beamform.OutputSink.work = lambda *a: (resource.setrlimit({resource.RLIMIT_FSIZE}, "
+        "(9999, 9999)), run(*a))[1]\n"
+    )
     result = subprocess.run(
         [sys.executable, "-c", call + "sys.exit(main())", *map(str, BEAMFORM), "-o", "y.npy"],
         capture_output=True,

@@ -114,7 +114,10 @@ def test_qt_examples_run(tmp_path, name):
 
 def test_the_sliders_act_on_the_running_flowgraph(tmp_path):
     moved = "(top.jammer == -35 and (top.set_jammer(-10), top.set_look(13)) and False)"
-    followed = "top.beamformer.look() == 13 and any(abs(a + 10) < 1 for a in top.beamformer.status()['interferers'])"
+    followed = (
+        "top.beamformer.look() == 13 and any(abs(a + 10) < 1 for a in "
+        "top.beamformer.status()['interferers'])"
+    )
     assert window(compiled(tmp_path, "live"), f"{moved} or {followed}").wait() == 0
 
 

@@ -233,6 +233,7 @@ Truth truth_of(const pmt::pmt_t& message)
 pmt::pmt_t weights_message(const Beamformer& beamformer, std::uint64_t offset)
 {
     Fields fields{{"offset", pmt::from_uint64(offset)},
+                  {"version", pmt::from_long(1)},
                   {"beams", pmt::from_long(beamformer.beams())},
                   {"looks", ToPmt{}(beamformer.looks())}};
     if (const auto frequency = beamformer.array().frequency()) {

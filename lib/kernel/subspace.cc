@@ -37,7 +37,8 @@ Index count_sources(const RealVector& values, Index distinct)
 
     const Index size = values.size();
     if (size - distinct >= std::max<Index>(2, size / 2)) {
-        return distinct;
+        // No receiver's noise is so even that a smaller excess proves a source.
+        return (values.head(distinct).array() > 2 * values.tail(size - distinct).mean()).count();
     }
     Index count = distinct;
     while (count > 0 && values[count - 1] < step * values[count] &&

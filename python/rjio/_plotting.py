@@ -19,7 +19,7 @@ def new_figure(width: float = 9, height: float = 5) -> Figure:
 
 
 def literal(text: str) -> str:
-    """Keeps Matplotlib from reading a name as mathematics, or hiding it for a leading underscore."""
+    """Keeps Matplotlib from taking a name for mathematics, or hiding one that starts with _."""
     return ("\N{ZERO WIDTH SPACE}" if text.startswith("_") else "") + text.replace("$", r"\$")
 
 

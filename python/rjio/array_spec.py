@@ -70,7 +70,8 @@ def read_positions(path: PathLike) -> Values:
         row = [float(cell) for cell in chosen]
         if len(row) not in (2, 3) or (rows and len(row) != len(rows[0])):
             raise ValueError(
-                f"{path}, line {number}: every row needs x and y, or x, y and z, not {len(row)} numbers"
+                f"{path}, line {number}: every row needs x and y, or x, y and z, not {len(row)} "
+                "numbers"
             )
         if not all(map(math.isfinite, row)):
             raise ValueError(f"{path}, line {number}: positions must be finite")

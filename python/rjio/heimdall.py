@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The frames of KrakenSDR's Heimdall firmware, as its socket sends them and .iqf files hold them."""
+"""The frames of KrakenSDR's Heimdall firmware, on its socket and in .iqf files."""
 
 from __future__ import annotations
 

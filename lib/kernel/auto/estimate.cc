@@ -2,6 +2,7 @@
 #include "kernel/auto/estimate.h"
 
 #include "kernel/auto/fusion.h"
+#include "kernel/auto/selection.h"
 
 namespace gr::rjio::kernel
 {

@@ -39,13 +39,15 @@ Fusion::Fusion(const Survey& survey, const Whitening& whitening, const Identific
     const auto roots = whitening_.roots.asDiagonal();
     vector_cost_ = eigensystem(compose(roots * misfit.vectors, misfit.values));
 
-    // In a crowd a light start may end by cancelling the signal, and a heavy one on a jammer.
+    // Among unexplained sources a light start may end by cancelling the signal, and a heavy one on
+    // a jammer.
     constexpr double light = 0.3;
     constexpr double heavy = 5;
     const Vector unit = adjoint_product(whitening_.basis, found.fit.vector).normalized();
-    const double heavy_cost = found.crowded ? start_from(unit, heavy) : 0;
+    const bool doubtful = found.crowded || found.ambiguous;
+    const double heavy_cost = doubtful ? start_from(unit, heavy) : 0;
     const double light_cost = start_from(unit, light);
-    if (found.crowded && heavy_cost < light_cost - 0.1) {
+    if (doubtful && heavy_cost < light_cost - 0.1) {
         start_from(unit, heavy);
     }
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernel/auto/identification.h"
+#include "kernel/auto/separation.h"
 
 namespace gr::rjio::kernel
 {

@@ -8,14 +8,7 @@ namespace gr::rjio::kernel
 namespace
 {
 
-constexpr double least_error = 1e-10;
 constexpr double decisive_evidence = 7;
-
-/// A source of which the sector explains nearly half may be the wanted one.
-double least_evidence(Index elements)
-{
-    return std::min(1.5, 0.6 * plane_wave_evidence(elements, 0.5));
-}
 
 double mean_model_error(const Survey& survey, const std::vector<Arrival>& arrivals)
 {
@@ -29,47 +22,6 @@ double mean_model_error(const Survey& survey, const std::vector<Arrival>& arriva
 
 } // namespace
 
-Sector::Sector(const Aim& aim, int beam)
-    : aim_(aim), look_(aim.looks[beam]), margin_(std::max(1.3 * aim.sector, 0.5)),
-      model_(aim.sector_basis(beam)),
-      edge_(std::max(remoteness(look_ - margin_), remoteness(look_ + margin_)))
-{
-}
-
-double Sector::remoteness(double azimuth) const
-{
-    const Vector steering = aim_.steering(azimuth);
-    return steering.dot(model_.solve(steering, 1e-6)).real();
-}
-
-Matrix Sector::probes() const
-{
-    Matrix probes(aim_.elements(), 5);
-    for (int k = 0; k < probes.cols(); ++k) {
-        probes.col(k) = aim_.steering(look_ + aim_.sector * (k - 2) / 2).normalized();
-    }
-    return probes;
-}
-
-double Sector::direction_of(const Vector& vector) const
-{
-    constexpr int points = 16;
-    double best = look_;
-    for (const double reach : {2 * margin_, 2 * margin_ / points}) {
-        const double centre = best;
-        double best_match = 0;
-        for (int k = -points; k <= points; ++k) {
-            const double azimuth = centre + reach * k / points;
-            const double match = std::norm(aim_.steering(azimuth).dot(vector));
-            if (match > best_match) {
-                best_match = match;
-                best = azimuth;
-            }
-        }
-    }
-    return best;
-}
-
 Identification::Identification(const Survey& survey, const Sector& sector)
     : model(sector.model().with_gains(survey.gains))
 {
@@ -81,9 +33,9 @@ Identification::Identification(const Survey& survey, const Sector& sector)
                  [&](const Arrival& arrival) { return !sector.holds(arrival.azimuth); });
 
     const auto search_everywhere = [&] {
-        fit = model.best_within(subspace.vectors, survey.crowd_error);
+        fit = model.best_within(subspace.vectors, survey.strong_error);
         crowded = true;
-        model_error = survey.crowd_error;
+        model_error = survey.strong_error;
         spread = 1;
     };
     if (survey.crowded()) {
@@ -93,89 +45,64 @@ Identification::Identification(const Survey& survey, const Sector& sector)
     }
     const bool peak_inside = interferers.size() < survey.arrivals.size();
     const Matrix sources = subspace.source_vectors();
-    fit = model.best_within(sources, least_error);
+    fit = model.best_within(sources, finest_error);
 
-    // Mismatch can move the wanted signal's own peak out of the sector. That peak is an interferer
-    // only if a plane wave explains it far better than the sector does.
-    const auto likeness = [&](const Arrival& arrival) {
-        return std::norm(arrival.vector.dot(fit.vector)) /
-               adjoint_product(sources, arrival.vector).squaredNorm();
-    };
-    const auto rival = std::max_element(interferers.begin(), interferers.end(),
-                                        [&](const Arrival& left, const Arrival& right) {
-                                            return likeness(left) < likeness(right);
-                                        });
-    bool explained_away = false;
-    if (!peak_inside && rival != interferers.end() && likeness(*rival) > 0.7) {
-        const double residual = std::max(rival->residual, least_error);
-        if (plane_wave_evidence(subspace.elements(), residual) < fit.evidence + decisive_evidence &&
-            fit.evidence > least_evidence(subspace.elements())) {
-            interferers.erase(rival);
-        } else {
-            explained_away = likeness(*rival) > 0.95;
-        }
-    }
-    present =
-        peak_inside || (static_cast<Index>(interferers.size()) < subspace.sources &&
-                        fit.evidence > least_evidence(subspace.elements()) && !explained_away);
+    const bool explained_away = !peak_inside && settle_rival(survey, sector);
     const Index unexplained = subspace.sources - static_cast<Index>(interferers.size());
-    if (unexplained > 1) {
-        constexpr double slack = 1e-3;
-        const RealVector outside_shares =
-            slack * eigensystem(model.precision(sources, slack)).values;
-        spread = std::clamp<Index>((outside_shares.array() < 0.2).count(), 1, unexplained);
-    }
+    present = peak_inside || (unexplained > 0 && !explained_away &&
+                              fit.evidence > least_evidence(subspace.elements()));
     model_error = mean_model_error(survey, interferers);
     fit.error = std::max({fit.error, model_error, subspace.sampling_error(fit.vector)});
+    ambiguous = unexplained > 1;
+    if (ambiguous) {
+        constexpr double slack = 1e-3;
+        const RealVector shares_outside =
+            slack * eigensystem(model.precision(sources, slack)).values;
+        spread = std::clamp<Index>((shares_outside.array() < 0.2).count(), 1, unexplained);
+        fit.error = std::max(fit.error, survey.strong_error);
+    }
     if (!present && !explained_away && survey.may_be_crowded()) {
         search_everywhere();
     }
 }
 
-SeparatedSources separate(Separation& separation, const Whitening& whitening,
-                          const SectorModel& sector, const Vector& start)
+bool Identification::settle_rival(const Survey& survey, const Sector& sector)
 {
-    std::vector<Component> found;
-    if (auto first = separation.extract(start, found)) {
-        if (std::norm(first->filter.dot(start)) > 0.8) {
-            return {first, {}};
-        }
-        found.push_back(*first);
+    if (interferers.empty()) {
+        return false;
     }
-    constexpr Index most_searches = 4;
-    for (Index k = 0; k < std::min(whitening.size(), most_searches); ++k) {
-        if (auto next = separation.extract(Vector::Unit(whitening.size(), k), found)) {
-            found.push_back(*next);
-        }
-    }
-
-    // The wanted signal may be Gaussian, and so lie in what is left.
-    const auto evidence = [&](const Vector& white) {
-        return sector.best_within(whitening.source_vector(white).normalized(), least_error)
-            .evidence;
+    const Index elements = survey.subspace.elements();
+    const Matrix sources = survey.subspace.source_vectors();
+    const auto likeness = [&](const Arrival& arrival) {
+        return std::norm(arrival.vector.dot(fit.vector)) /
+               adjoint_product(sources, arrival.vector).squaredNorm();
     };
-    const Vector rest = deflated(start, found);
-    double best =
-        rest.squaredNorm() > 0.2 ? evidence(rest) : least_evidence(whitening.basis.rows());
-    auto chosen = found.end();
-    for (auto component = found.begin(); component != found.end(); ++component) {
-        // A filter that is mostly noise also has the wanted signal's vector, but little of its
-        // power.
-        const double power = whitening.source_vector(component->filter).squaredNorm();
-        const bool plausible = std::norm(component->filter.dot(start)) > 0.05 &&
-                               power > 0.3 / whitening.noise_gain(start);
-        const double own = plausible ? evidence(component->filter) : best;
-        if (own > best) {
-            best = own;
-            chosen = component;
+    // Mismatch can move the wanted signal's own peak out of the sector. Failing such a peak, if
+    // the peaks leave no source over, the one that fits worst may be false.
+    auto rival = std::max_element(interferers.begin(), interferers.end(),
+                                  [&](const Arrival& left, const Arrival& right) {
+                                      return likeness(left) < likeness(right);
+                                  });
+    if (likeness(*rival) <= 0.7) {
+        if (static_cast<Index>(interferers.size()) < sources.cols()) {
+            return false;
         }
+        rival = std::max_element(interferers.begin(), interferers.end(),
+                                 [](const Arrival& left, const Arrival& right) {
+                                     return left.residual < right.residual;
+                                 });
     }
-    if (chosen == found.end()) {
-        return {std::nullopt, rest.squaredNorm() > 0.2 ? found : std::vector<Component>{}};
+    // It is an interferer only if a plane wave explains it far better than the sector does, and
+    // lies further from the sector than the array's errors could have moved it.
+    const double as_plane_wave =
+        plane_wave_evidence(elements, std::max(rival->residual, finest_error));
+    const double reach = std::min(20 * mean_model_error(survey, interferers), 0.1);
+    if (sector.distance(rival->vector) < reach ||
+        (fit.evidence > std::max(least_evidence(elements), as_plane_wave - decisive_evidence))) {
+        interferers.erase(rival);
+        return false;
     }
-    // Deflation passed the errors of earlier components on to this one, so it is found again alone.
-    const auto alone = separation.extract(chosen->filter, {});
-    return {alone && std::norm(alone->filter.dot(chosen->filter)) > 0.8 ? alone : *chosen, {}};
+    return likeness(*rival) > 0.95;
 }
 
 } // namespace gr::rjio::kernel

@@ -71,4 +71,9 @@ double plane_wave_evidence(Index elements, double residual)
            size * std::log(size);
 }
 
+double least_evidence(Index elements)
+{
+    return std::min(1.5, 0.6 * plane_wave_evidence(elements, 0.5));
+}
+
 } // namespace gr::rjio::kernel

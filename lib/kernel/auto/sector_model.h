@@ -6,6 +6,9 @@
 namespace gr::rjio::kernel
 {
 
+/// No array is known better than this, as a variance per dimension.
+constexpr double finest_error = 1e-10;
+
 /// The wanted signal's unit vector as a Gaussian: any mix of plane waves from the sector, plus
 /// an error of some variance in every dimension.
 class SectorModel
@@ -37,5 +40,8 @@ private:
 
 /// As Fit::evidence, for a vector of which a plane wave explains all but `residual`.
 double plane_wave_evidence(Index elements, double residual);
+
+/// A source of which the sector explains nearly half may be the wanted one.
+double least_evidence(Index elements);
 
 } // namespace gr::rjio::kernel

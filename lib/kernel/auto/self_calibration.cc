@@ -64,6 +64,20 @@ void set_doubts(const Cholesky& precision, double variance, const DirectionSearc
     }
 }
 
+/// Gains can always fit one source, so neighbours that slide on to it prove nothing.
+bool any_merged(const std::vector<Arrival>& arrivals)
+{
+    for (auto one = arrivals.begin(); one != arrivals.end(); ++one) {
+        const auto is_twin = [&](const Arrival& other) {
+            return std::norm(one->vector.dot(other.vector)) > 0.95;
+        };
+        if (std::any_of(arrivals.begin(), one, is_twin)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /// Lets an arrival's amplitude slope across the array, which the gains alone cannot pin down.
 void free_slope(const Matrix& sources, const DirectionSearch& search, Arrival& arrival)
 {
@@ -122,7 +136,7 @@ Vector self_calibrate(const Subspace& subspace, const DirectionSearch& search,
             arrival.residual *= overfit;
         }
         after = median_residual(corrected);
-        if (!(least_improvement * after < before)) {
+        if (!(least_improvement * after < before) || any_merged(corrected)) {
             return ones;
         }
         if (round > 0 && after < 2 * by_chance) {

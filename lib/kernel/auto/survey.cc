@@ -76,8 +76,8 @@ Survey::Survey(const Matrix& covariance, double snapshots, const DirectionSearch
         model_fit -= std::max(misfit, 0.0) / static_cast<double>(arrivals.size());
     }
     gains = self_calibrate(subspace, search, arrivals);
-    if (may_be_crowded()) {
-        crowd_error = error_of_strongest(subspace, search);
+    if (may_be_crowded() || static_cast<Index>(arrivals.size()) < subspace.sources) {
+        strong_error = error_of_strongest(subspace, search);
     }
 }
 

@@ -47,8 +47,10 @@ struct Survey {
     /// The share of the arrivals that the array explains as the user described it.
     double model_fit = 1;
     Vector gains;
-    /// The array's error, per dimension, where a crowd leaves no noise to measure it in.
-    double crowd_error = 0;
+    /// The array's error, per dimension, by the strongest sources alone. It is measured only where
+    /// the
+    /// arrivals cannot tell it: in a crowd, or if some sources have none.
+    double strong_error = 0;
 };
 
 /// Minimum variance for a unit vector, loaded by `safety` times its own output power. It is slow to

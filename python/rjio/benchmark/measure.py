@@ -32,7 +32,8 @@ def describe_machine() -> dict[str, Any]:
     libraries = [entry for entry in threadpool_info() if entry["internal_api"] == "openblas"]
     if not libraries:
         warnings.warn(
-            "OpenBLAS is not loaded, so the baseline is unfairly slow: install libopenblas0-pthread",
+            "OpenBLAS is not loaded, so the baseline is unfairly slow: install "
+            "libopenblas0-pthread",
             stacklevel=2,
         )
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())

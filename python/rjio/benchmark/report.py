@@ -24,17 +24,25 @@ COLUMNS = (
 
 
 def heading(machine: dict[str, Any]) -> str:
-    return f"{machine['processor']}, {machine['vector_target']}, peak {machine['multiply_add_peak'] / 1e9:.0f} G multiply-adds a second; baseline on {machine['blas']}"
+    return (
+        f"{machine['processor']}, {machine['vector_target']}, peak "
+        f"{machine['multiply_add_peak'] / 1e9:.0f} G multiply-adds a second; baseline on "
+        f"{machine['blas']}"
+    )
 
 
 def table(machine: dict[str, Any], rows: list[dict[str, Any]]) -> str:
-    columns = [(title.rjust(6), *rest) for title, *rest in COLUMNS if rest[0] in rows[0]]
-    lines = [heading(machine), "algorithm       " + "  ".join(str(column[0]) for column in columns)]
+    columns = [
+        (title.rjust(6), key, scale, style)
+        for title, key, scale, style in COLUMNS
+        if key in rows[0]
+    ]
+    lines = [heading(machine), "algorithm       " + "  ".join(column[0] for column in columns)]
     for row in rows:
         cells = (
             format(row[key] * scale, style).rjust(len(title))
             for title, key, scale, style in columns
-        )  # type: ignore
+        )
         lines.append(f"{row['algorithm']:16}" + "  ".join(cells))
     return "\n".join(lines)
 

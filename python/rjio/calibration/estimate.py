@@ -53,7 +53,10 @@ def calibrate(
         culprits = [0] if len(strangers) == len(found) - 1 > 1 else strangers
         raise ValueError(
             "; ".join(f"channel {m} shares no signal with the others" for m in culprits)
-            + ": is the calibration source on, and the recording at least twice as long as the delays?"
+            + (
+                ": is the calibration source on, and the recording at least twice as long as the "
+                "delays?"
+            )
         )
     if not found[0].is_sharp:
         warnings.warn(
@@ -80,7 +83,7 @@ def calibrate(
 
 
 def steady_stretch(recording: Recording) -> Samples:
-    """The end of the recording, after any slip: that is the state which the receiver was left in."""
+    """The end of the recording, after any slip: the state that the receiver was left in."""
     start = recording.length - min(MOST_SNAPSHOTS, MOST_SAMPLES // recording.channels)
     slips = [slip for slip in find_slips(recording) if slip.before]
     if slips:

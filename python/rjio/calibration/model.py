@@ -38,7 +38,8 @@ class Calibration:
         for channel, (delay, gain) in enumerate(zip(self.delays, self.gains, strict=True)):
             if not abs(delay) <= LONGEST_DELAY:
                 raise ValueError(
-                    f"channel {channel}: the delay must be within {LONGEST_DELAY} samples, not {delay}"
+                    f"channel {channel}: the delay must be within {LONGEST_DELAY} samples, not "
+                    f"{delay}"
                 )
             if not 1e-10 <= abs(gain) <= 1e10:
                 raise ValueError(f"channel {channel}: the gain must be within 200 dB, not {gain}")
@@ -48,7 +49,7 @@ class Calibration:
         return len(self.delays)
 
     def filters(self) -> list[tuple[int, Values]]:
-        """(lead, taps) for each channel: sample n, aligned, is the sum of taps[k] x[n + lead - k]."""
+        """Each channel's (lead, taps): aligned sample n is the sum of taps[k] x[n + lead - k]."""
         filters = []
         for delay in self.delays:
             whole = round(delay)
@@ -61,14 +62,15 @@ class Calibration:
         return filters
 
     def apply(self, samples: Samples) -> Samples:
-        """Corrects a whole (snapshots, channels) array, taking zeros for what lies past its ends."""
+        """Corrects a whole (snapshots, channels) array, with zeros for what lies past its ends."""
         return self.corrected(Recording.of(samples)).read()
 
     def corrected(self, recording: Recording) -> Recording:
         """The same, as the recording is read."""
         if recording.channels != self.channels:
             raise ValueError(
-                f"the calibration is for {self.channels} channels, but {recording.name} has {recording.channels}"
+                f"the calibration is for {self.channels} channels, but {recording.name} has "
+                f"{recording.channels}"
             )
         for name in ("sample_rate", "frequency"):
             ours, theirs = getattr(self, name), getattr(recording, name)
@@ -121,7 +123,8 @@ class Calibration:
             raise ValueError(f"{path} is not a calibration file: its format is not {FORMAT!r}")
         if fields.get("version") != VERSION:
             raise ValueError(
-                f"{path} has version {fields.get('version')!r:.20}, and this gr-rjio reads version {VERSION}"
+                f"{path} has version {fields.get('version')!r:.20}, and this gr-rjio reads version "
+                f"{VERSION}"
             )
         try:
             channels = fields.get("channels")

@@ -26,7 +26,10 @@ class Slip:
     def __str__(self) -> str:
         if self.before == 0:
             return f"channel {self.channel} is {self.samples:+d} samples out of step"
-        return f"channel {self.channel} slips by {self.samples:+d} samples before snapshot {self.before}"
+        return (
+            f"channel {self.channel} slips by {self.samples:+d} samples before snapshot "
+            f"{self.before}"
+        )
 
 
 def lags_in(samples: Samples) -> Values:
@@ -40,7 +43,7 @@ def lags_in(samples: Samples) -> Values:
 
 
 def blame(changes: Values, before: int, tolerance: int = 0) -> list[Slip]:
-    """The majority is taken to be right, since the reference channel may be the one that slipped."""
+    """The majority is taken to be right, since the reference itself may have slipped."""
     known = np.flatnonzero(np.isfinite(changes))
     if len(known) < 2:
         return []

@@ -154,7 +154,8 @@ def run(args: argparse.Namespace) -> None:
     rate = recording.length / (time.perf_counter() - began)
 
     print(
-        f"{args.algorithm}: {recording.length} snapshots of {recording.channels} channels, at {rate / 1e6:.1f} MS/s on {simd_target()}"
+        f"{args.algorithm}: {recording.length} snapshots of {recording.channels} channels, at "
+        f"{rate / 1e6:.1f} MS/s on {simd_target()}"
     )
     for beam, look in enumerate(args.look):
         status = beamformer.status(beam)

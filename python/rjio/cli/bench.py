@@ -62,8 +62,8 @@ def run(args: argparse.Namespace) -> None:
     machine = describe_machine()
     cases = [(algorithm, elements) for elements in args.elements for algorithm in args.algorithms]
     rows = [
-        measure(*case, args.seconds, not args.numpy_only)
-        for case in tqdm(cases, disable=None, leave=False)
+        measure(algorithm, elements, args.seconds, not args.numpy_only)
+        for algorithm, elements in tqdm(cases, disable=None, leave=False)
     ]
     document = json.dumps({"machine": machine, "results": rows}, indent=2)
     print(document if args.json else report.table(machine, rows))

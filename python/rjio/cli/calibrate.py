@@ -30,6 +30,7 @@ def run(args: argparse.Namespace) -> None:
         zip(calibration.delays, calibration.gains, strict=True)
     ):
         print(
-            f"{channel:7}  {delay:15.2f}  {20 * np.log10(abs(gain)):9.2f}  {np.angle(gain, deg=True):15.1f}"
+            f"{channel:7}  {delay:15.2f}  {20 * np.log10(abs(gain)):9.2f}  "
+            f"{np.angle(gain, deg=True):15.1f}"
         )
     print(f"wrote {args.output}")

@@ -37,7 +37,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="FILE",
-        help=f"save the picture (default: show it, or save {DEFAULT_PICTURE} where there is no display)",
+        help=(
+            f"save the picture (default: show it, or save {DEFAULT_PICTURE} where there is no "
+            "display)"
+        ),
     )
     parser.add_argument(
         "--algorithm", default="auto", choices=ALGORITHMS, metavar="NAME", help="default: auto"
@@ -119,7 +122,8 @@ def run(args: argparse.Namespace) -> None:
         check_output(picture)
     outcomes, optimum = simulate(["delay-sum", "smi", args.algorithm], args.seed)
     print(
-        f"QPSK on {len(ARRAY)} miscalibrated elements, 2 degrees off the look, under jammers {JAMMERS[0][1]} and {JAMMERS[1][1]} dB stronger ({simd_target()})"
+        f"QPSK on {len(ARRAY)} miscalibrated elements, 2 degrees off the look, under jammers "
+        f"{JAMMERS[0][1]} and {JAMMERS[1][1]} dB stronger ({simd_target()})"
     )
     for label, outcome in zip(("before", "textbook MVDR", "after"), outcomes, strict=True):
         print(f"  SINR {f'{label} ({outcome.name})':26}{outcome.sinr_db:6.1f} dB")

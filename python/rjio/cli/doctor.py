@@ -20,7 +20,15 @@ from .._diagnosis import import_cure
 PACKAGE = Path(__file__).absolute().parents[1]
 BLOCKS = Path("share/gnuradio/grc/blocks")
 A_BLOCK = "rjio_robust_beamformer.block.yml"
-PACKAGES = {"scipy": "scipy", "h5py": "h5py", "matplotlib": "matplotlib", "tqdm": "tqdm", "PyQt5": "pyqt5", "pyqtgraph": "pyqtgraph", "threadpoolctl": "threadpoolctl"}  # fmt: skip
+PACKAGES = {
+    "scipy": "scipy",
+    "h5py": "h5py",
+    "matplotlib": "matplotlib",
+    "tqdm": "tqdm",
+    "PyQt5": "pyqt5",
+    "pyqtgraph": "pyqtgraph",
+    "threadpoolctl": "threadpoolctl",
+}
 
 
 @dataclass(frozen=True)

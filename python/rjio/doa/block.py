@@ -35,7 +35,8 @@ class direction_finder(gr.hier_block2):
         check_options(array, method, sources, elevation)
         if interval < 1 or not within > 0 or not np.isfinite(near or 0):
             raise ValueError(
-                f"interval and within must be positive and near finite, not {interval}, {within} and {near}"
+                f"interval and within must be positive and near finite, not {interval}, {within} "
+                f"and {near}"
             )
         self._tap = snapshot_tap(len(array), snapshots, interval, vector_input)
         gr.hier_block2.__init__(

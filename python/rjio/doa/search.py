@@ -35,7 +35,10 @@ class Directions:
     def warning(self) -> str:
         if self.model_fit >= POOR_FIT:
             return ""
-        return f"the data fit the array model badly ({self.model_fit:.2f}): check the calibration, the channel order and the spacing"
+        return (
+            f"the data fit the array model badly ({self.model_fit:.2f}): check the calibration, "
+            "the channel order and the spacing"
+        )
 
 
 def scan_range(array: Array) -> tuple[float, float]:

@@ -43,8 +43,8 @@ class Curves:
 
         ordinary = [name for name in self.sinr_db if name not in (OPTIMUM, "delay-sum")]
         for name in getattr(self, quantity) if names is None else names:
-            style = {"color": "k", "linestyle": "-" if name == OPTIMUM else "--"}
-            style = line_style(ordinary.index(name)) if name in ordinary else style  # type: ignore[assignment]
+            style: dict[str, object] = {"color": "k", "linestyle": "-" if name == OPTIMUM else "--"}
+            style = line_style(ordinary.index(name)) if name in ordinary else style
             mean, margin = self.mean(name, quantity), self.margin(name, quantity)
             axes.plot(
                 self.points, mean, label=literal(name), markevery=max(len(mean) // 10, 1), **style

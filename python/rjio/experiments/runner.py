@@ -66,8 +66,8 @@ def run(
         raise ValueError(f"the name {OPTIMUM!r} is taken by the curve that knows the truth")
     if runs < 1:
         raise ValueError(f"runs must be at least 1, not {runs}")
-    if np.ndim(snapshots) == 0:
-        counts = np.unique(np.linspace(0, snapshots, 51)[1:].round().clip(min(snapshots, 1)))  # type: ignore[type-var,arg-type]
+    if isinstance(snapshots, int | np.integer):
+        counts = np.unique(np.linspace(0, snapshots, 51)[1:].round().clip(min(snapshots, 1)))
     else:
         counts = np.asarray(snapshots)
     if counts.size == 0 or np.any(np.diff(counts, prepend=0) < 1) or np.any(counts % 1):

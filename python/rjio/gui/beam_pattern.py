@@ -51,17 +51,19 @@ class beam_pattern(gr.basic_block):
 
         self.view = PatternView(self._span, polar, floor_db)
         self.view.clicked.connect(self._steer)
-        heading = QtWidgets.QLabel(
-            title, alignment=QtCore.Qt.AlignCenter, textFormat=QtCore.Qt.PlainText
-        )
-        self._widget = QtWidgets.QWidget(minimumHeight=260, minimumWidth=380)
+        heading = QtWidgets.QLabel(title)
+        heading.setAlignment(QtCore.Qt.AlignmentFlag.AlignCenter)
+        heading.setTextFormat(QtCore.Qt.TextFormat.PlainText)
+        self._widget = QtWidgets.QWidget()
+        self._widget.setMinimumSize(380, 260)
         layout = QtWidgets.QVBoxLayout(self._widget)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(heading)
         layout.addWidget(self.view)
         heading.setVisible(bool(title))
-        self._timer = QtCore.QTimer(self._widget, interval=REFRESH_MS, timeout=self._refresh)
-        self._timer.start()
+        self._timer = QtCore.QTimer(self._widget)
+        self._timer.timeout.connect(self._refresh)
+        self._timer.start(REFRESH_MS)
 
     def qwidget(self) -> QtWidgets.QWidget:
         return self._widget

@@ -35,7 +35,9 @@ class PatternView(pg.PlotWidget):
         self.spectrum = self.plot(pen=pg.mkPen(SPECTRUM), name="spectrum")
         self.pattern = self.plot(pen=pg.mkPen(PATTERN, width=2), name="pattern", connect="finite")
         self.looks = self.plot(
-            pen=pg.mkPen(LOOK, width=2, style=QtCore.Qt.DashLine), name="look", connect="pairs"
+            pen=pg.mkPen(LOOK, width=2, style=QtCore.Qt.PenStyle.DashLine),
+            name="look",
+            connect="pairs",
         )
         self.nulls = self.plot(pen=None, symbol="t", symbolBrush=NULL, symbolPen=None, name="null")
         self.scene().sigMouseClicked.connect(self._on_click)
@@ -44,7 +46,7 @@ class PatternView(pg.PlotWidget):
         """Plot coordinates."""
         levels = np.clip(decibels, self._floor, HEADROOM_DB)
         if not self._polar:
-            return np.broadcast_arrays(azimuths, levels)  # type: ignore[return-value]
+            return np.asarray(azimuths), levels
         radius, angle = levels - self._floor, np.radians(azimuths)
         return radius * np.sin(angle), radius * np.cos(angle)
 
@@ -90,8 +92,9 @@ class PatternView(pg.PlotWidget):
 
     def _on_click(self, event: Any) -> None:
         view = self.getViewBox()
-        if event.button() != QtCore.Qt.LeftButton or not view.sceneBoundingRect().contains(
-            event.scenePos()
+        if (
+            event.button() != QtCore.Qt.MouseButton.LeftButton
+            or not view.sceneBoundingRect().contains(event.scenePos())
         ):
             return
         point = view.mapSceneToView(event.scenePos())

@@ -16,7 +16,37 @@ from ..recordings.source import ChunkSource
 from .link import POLL_SECONDS, ControlLink, DataLink, Link
 
 #: The R820T tuner's steps, in tenths of a dB. The firmware refuses any other value.
-GAINS = (0, 9, 14, 27, 37, 77, 87, 125, 144, 157, 166, 197, 207, 229, 254, 280, 297, 328, 338, 364, 372, 386, 402, 421, 434, 439, 445, 480, 496)  # fmt: skip
+GAINS = (
+    0,
+    9,
+    14,
+    27,
+    37,
+    77,
+    87,
+    125,
+    144,
+    157,
+    166,
+    197,
+    207,
+    229,
+    254,
+    280,
+    297,
+    328,
+    338,
+    364,
+    372,
+    386,
+    402,
+    421,
+    434,
+    439,
+    445,
+    480,
+    496,
+)
 LOWEST_FREQUENCY, HIGHEST_FREQUENCY = 24e6, 1766e6
 
 
@@ -133,8 +163,6 @@ class kraken_source(ChunkSource):
             raise ValueError(
                 f"gain must be 1 or {self._channels} values from 0 to 50 dB, not {gain!r}"
             )
-        steps = [
-            min(GAINS, key=lambda step: abs(step - wanted))
-            for wanted in np.resize(tenths, self._channels)
-        ]
+        nearest = abs(np.subtract.outer(GAINS, np.resize(tenths, self._channels))).argmin(axis=0)
+        steps = np.take(GAINS, nearest)
         return {b"GAIN": struct.pack(f"<{self._channels}I", *steps)}

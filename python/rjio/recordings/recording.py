@@ -95,7 +95,8 @@ def combine(parts: Sequence[Recording]) -> Recording:
     for part in parts:
         if part.channels != parts[0].channels:
             raise ValueError(
-                f"{part.name} has {part.channels} channels, but {parts[0].name} has {parts[0].channels}"
+                f"{part.name} has {part.channels} channels, but {parts[0].name} has "
+                f"{parts[0].channels}"
             )
     joined = side_by_side(parts) if parts[0].channels == 1 else in_sequence(parts)
     paths = tuple(dict.fromkeys(path for part in parts for path in part.paths))

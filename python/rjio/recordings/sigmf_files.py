@@ -107,7 +107,8 @@ def read_recording(folder: Folder, stem: str) -> Recording:
     match = DATATYPE.fullmatch(str(header.get("core:datatype")).lower())
     if match is None or (match[2] is None and match[1][1:] != "8"):
         raise ValueError(
-            f"{name}: core:datatype {header.get('core:datatype')!r:.40} is not a complex type with its byte order, such as cf32_le"
+            f"{name}: core:datatype {header.get('core:datatype')!r:.40} is not a complex type with "
+            "its byte order, such as cf32_le"
         )
     bits = int(match[1][1:])
     dtype = np.dtype(f"{'>' if match[2] == 'be' else '<'}{match[1][0]}{bits // 8}")

@@ -77,7 +77,8 @@ def claims_table(
     for claim, judge in claims.items():
         lines.append(f"| {claim} | " + " | ".join(worded(*judge(name)) for name in names) + " |")
     lines.append(
-        f"| The rank needed does not grow with the array | | | | {worded(*size_invariance(by_size))} |"
+        "| The rank needed does not grow with the array | | | | "
+        f"{worded(*size_invariance(by_size))} |"
     )
     return "\n".join(lines)
 

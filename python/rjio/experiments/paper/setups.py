@@ -83,7 +83,7 @@ def search(
     runs: int,
     memories: Sequence[float] = (),
 ) -> dict[str, Algorithm]:
-    """For each name, the grid's point of highest mean SINR at these counts; then the best memory."""
+    """For each name, the grid point of best mean SINR at these counts, then the best memory."""
 
     def best_of(candidates: Sequence[Algorithm]) -> Algorithm:
         named = {repr(candidate): candidate for candidate in candidates}
