@@ -19,7 +19,7 @@ struct Wording {
 constexpr Wording wordings[] = {
     {"invalid_sample", "samples that are not numbers, or beyond 1e15, were taken as zero"},
     {"spike", "a spike was limited before learning from it"},
-    {"silence", "the input is all zeros, so the weights are held"},
+    {"silence", "the input is all zeros, or under 1e-16, so the weights are held"},
     {"level_drop", "the level fell by over 80 dB, so learning restarted"},
     {"clipping", "the input is clipping; lower the receiver's gain"},
     {"dc_offset", "the input has a DC offset, which costs one null"},

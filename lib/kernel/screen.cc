@@ -14,6 +14,8 @@ constexpr double spike_ratio = 1e4;
 constexpr double faint_ratio = 1e-8;
 /// A frame with less energy holds no invalid sample.
 constexpr double surely_valid = double{simd::largest_sample} * simd::largest_sample;
+/// The products of fainter samples underflow in single precision.
+constexpr double least_power = 1e-32;
 /// The median of fewer snapshots could itself be a spike.
 constexpr int median_quorum = 16;
 
@@ -22,13 +24,13 @@ constexpr int median_quorum = 16;
 void Screen::clean(Frame& frame, EventLog& log)
 {
     double energy = frame.energy();
-    if (!(energy < surely_valid) || energy > spike_ratio * level_) {
-        energy = repair(frame, log);
-    } else if (energy == 0) {
+    if (energy < least_power * frame.size() * frame.elements()) {
         if (frame.size() == Frame::longest) {
             log.note(Event::silence);
         }
         frame.resize(0);
+    } else if (!(energy < surely_valid) || energy > spike_ratio * level_) {
+        energy = repair(frame, log);
     }
     const int count = frame.size();
     if (count == 0) {

@@ -28,33 +28,59 @@ void copy_rows(const float* HWY_RESTRICT source, int count, int width, float* HW
     }
 }
 
+#if HWY_TARGET != HWY_SCALAR
+/// Transposes a square of complex numbers, one vector on a side. Missing channels give zeros.
+HWY_INLINE void gather_square(const float* const* channels, std::ptrdiff_t present,
+                              std::size_t offset, float* HWY_RESTRICT target, std::ptrdiff_t stride)
+{
+    constexpr std::ptrdiff_t side = lanes / 2;
+    constexpr std::size_t ahead = 2048; // bytes: the same place in the next frame
+    const hn::Repartition<std::uint64_t, decltype(floats)> pairs;
+    hn::Vec<decltype(pairs)> lines[side];
+    RJIO_UNROLL for (std::ptrdiff_t k = 0; k < side; ++k)
+    {
+        lines[k] = hn::Zero(pairs);
+        if (k < present) {
+            lines[k] = hn::BitCast(pairs, hn::LoadU(floats, channels[k] + offset));
+            prefetch(reinterpret_cast<std::uintptr_t>(channels[k] + offset) + ahead);
+        }
+    }
+    RJIO_UNROLL for (std::ptrdiff_t stage = 1; stage < side; stage *= 2)
+    {
+        hn::Vec<decltype(pairs)> next[side];
+        RJIO_UNROLL for (std::ptrdiff_t k = 0; k < side / 2; ++k)
+        {
+            next[k] = hn::ConcatEven(pairs, lines[2 * k + 1], lines[2 * k]);
+            next[side / 2 + k] = hn::ConcatOdd(pairs, lines[2 * k + 1], lines[2 * k]);
+        }
+        RJIO_UNROLL for (std::ptrdiff_t k = 0; k < side; ++k)
+        {
+            lines[k] = next[k];
+        }
+    }
+    RJIO_UNROLL for (std::ptrdiff_t k = 0; k < side; ++k)
+    {
+        hn::Store(hn::BitCast(floats, lines[k]), floats, target + k * stride);
+    }
+}
+#endif
+
 void gather_rows(const float* const* channels, std::size_t first, int count, int elements,
                  float* HWY_RESTRICT target, std::ptrdiff_t stride)
 {
-    constexpr std::ptrdiff_t strip = 32; // snapshots whose rows stay in the first-level cache
-    for (std::ptrdiff_t start = 0; start < count; start += strip) {
-        const std::ptrdiff_t end = std::min<std::ptrdiff_t>(start + strip, count);
-        for (std::ptrdiff_t m = 0; m < elements; m += 2) {
-            const bool paired = m + 1 < elements;
-            const float* even = channels[m] + 2 * first;
-            const float* odd = paired ? channels[m + 1] + 2 * first : even;
-            float* column = target + 2 * m;
-            std::ptrdiff_t n = start;
+    std::ptrdiff_t n = 0;
 #if HWY_TARGET != HWY_SCALAR
-            const hn::FixedTag<float, 4> four;
-            for (; n + 2 <= end; n += 2) {
-                const auto left = hn::LoadU(four, even + 2 * n);
-                const auto right = paired ? hn::LoadU(four, odd + 2 * n) : hn::Zero(four);
-                hn::Store(hn::ConcatLowerLower(four, right, left), four, column + n * stride);
-                hn::Store(hn::ConcatUpperUpper(four, right, left), four, column + (n + 1) * stride);
-            }
+    constexpr std::ptrdiff_t side = lanes / 2;
+    for (; n + side <= count; n += side) {
+        for (std::ptrdiff_t m = 0; m < elements; m += side) {
+            gather_square(channels + m, elements - m, 2 * (first + n), target + n * stride + 2 * m,
+                          stride);
+        }
+    }
 #endif
-            for (; n < end; ++n) {
-                std::copy_n(even + 2 * n, 2, column + n * stride);
-                if (paired) {
-                    std::copy_n(odd + 2 * n, 2, column + n * stride + 2);
-                }
-            }
+    for (; n < count; ++n) {
+        for (std::ptrdiff_t m = 0; m < elements; ++m) {
+            std::copy_n(channels[m] + 2 * (first + n), 2, target + n * stride + 2 * m);
         }
     }
 }

@@ -8,6 +8,13 @@
 namespace gr::rjio::simd
 {
 
+/// Takes a number, since the address may be past any object.
+[[gnu::always_inline]] inline void prefetch(std::uintptr_t address)
+{
+    __builtin_prefetch(reinterpret_cast<const void*>(address), 0,
+                       2); // NOLINT(performance-no-int-to-ptr)
+}
+
 /// Fetches the next frame a little at a time, so that memory works while the multipliers do.
 class Prefetcher
 {
@@ -22,8 +29,7 @@ public:
 
     [[gnu::always_inline]] void advance()
     {
-        // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may be past any object
-        __builtin_prefetch(reinterpret_cast<const void*>(address_), 0, 2);
+        prefetch(address_);
         address_ += step_;
     }
 

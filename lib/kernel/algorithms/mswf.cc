@@ -22,7 +22,7 @@ private:
     Vector weights_for(const Matrix& covariance) override
     {
         Matrix basis = presumed_steering().normalized();
-        while (basis.cols() < std::min<double>(rank_, snapshots()) &&
+        while (static_cast<double>(basis.cols()) < std::min<double>(rank_, snapshots()) &&
                extend_basis(basis, product(covariance, basis.rightCols(1)))) {
         }
         return weights_within(basis, covariance, 0, presumed_steering());

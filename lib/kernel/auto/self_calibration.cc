@@ -98,7 +98,7 @@ Vector self_calibrate(const Subspace& subspace, const DirectionSearch& search,
     const Index noise_size = elements - subspace.sources;
     const Index equations = static_cast<Index>(arrivals.size()) * (noise_size - 1);
     const Index spare = equations - (elements - 2);
-    const Vector ones = Vector::Ones(elements);
+    Vector ones = Vector::Ones(elements);
     if (spare < 2) {
         return ones;
     }

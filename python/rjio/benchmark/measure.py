@@ -11,7 +11,7 @@ import subprocess
 import sys
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ from .._types import Samples
 from .workload import LOOK, WARM_UP, Baseline, samples_for
 
 ROUNDS = 5
+BUFFER = 1 << 15
 peak = functools.cache(multiply_add_peak)
 
 
@@ -86,20 +87,35 @@ def numpy_rates(algorithm: str, elements: int, seconds: float) -> dict[str, floa
     }
 
 
-def flowgraph_rate(block: Any, elements: int, seconds: float, warm_up: int = WARM_UP) -> float:
-    """M sources, the block and a sink, on every core."""
+class Replay(gr.sync_block):
+    """Fills its buffers once and then only says that it has, so that it takes no time itself."""
+
+    def __init__(self, samples: Samples) -> None:
+        gr.sync_block.__init__(self, "replay", None, [np.complex64] * samples.shape[1])
+        self._samples = samples
+        for port in range(samples.shape[1]):
+            self.set_min_output_buffer(port, BUFFER)
+
+    def work(self, _: Sequence[Samples], outputs: Sequence[Samples]) -> int:
+        first, count = self.nitems_written(0), len(outputs[0])
+        if first < 2 * BUFFER:
+            rows = self._samples.take(range(first, first + count), axis=0, mode="wrap")
+            for output, column in zip(outputs, rows.T, strict=True):
+                output[:] = column
+        return count
+
+
+def flowgraph_rate(block: Any, elements: int, seconds: float) -> float:
+    """With a stream for each element."""
     flowgraph = gr.top_block()
-    sources = [
-        blocks.vector_source_c(np.ascontiguousarray(column), True)
-        for column in samples_for(elements)[:32768].T
-    ]
-    for channel, source in enumerate(sources):
-        flowgraph.connect(source, (block, channel))
-    sink = blocks.null_sink(gr.sizeof_gr_complex)
-    flowgraph.connect(block, sink)
+    source = Replay(samples_for(elements))
+    for channel in range(elements):
+        flowgraph.connect((source, channel), (block, channel))
+    block.set_min_output_buffer(0, BUFFER)
+    flowgraph.connect(block, blocks.null_sink(gr.sizeof_gr_complex))
     flowgraph.start()
     try:
-        while block.nitems_written(0) < warm_up:
+        while block.nitems_written(0) < WARM_UP:
             time.sleep(0.005)
         first, began = block.nitems_written(0), time.perf_counter()
         time.sleep(seconds)
@@ -119,11 +135,9 @@ def measure(algorithm: str, elements: int, seconds: float, thorough: bool) -> di
         block = lcmv(ula(elements), LOOK, algorithm)
         row["flowgraph_rate"] = flowgraph_rate(block, elements, seconds)
         row["pass_through_rate"] = flowgraph_rate(
-            blocks.selector(gr.sizeof_gr_complex, 0, 0), elements, seconds, 8192
+            blocks.selector(gr.sizeof_gr_complex, 0, 0), elements, seconds
         )
-        row["flowgraph_share"] = row["flowgraph_rate"] / min(
-            0.7 * row["rate"], row["pass_through_rate"]
-        )
+        row["flowgraph_share"] = row["flowgraph_rate"] / row["rate"]
         row["longest_work_ms"] = 1e3 * block.longest_work()
         command = [sys.executable, "-m", f"{__package__}.memory", algorithm, str(elements)]
         environment = os.environ | {

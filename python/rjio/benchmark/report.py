@@ -15,6 +15,7 @@ COLUMNS = (
     ("ratio", "ratio", 1, ".2f"),
     ("% peak", "peak_share", 100, ".0f"),
     ("flowgraph", "flowgraph_rate", 1e-6, ".2f"),
+    ("% of MS/s", "flowgraph_share", 100, ".0f"),
     ("pass-through", "pass_through_rate", 1e-6, ".2f"),
     ("longest ms", "longest_work_ms", 1, ".1f"),
     ("peak MB", "process_mb", 1, ".0f"),
