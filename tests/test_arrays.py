@@ -107,6 +107,8 @@ def test_positions_are_read_as_people_save_them(tmp_path, text, encoding):
         "0,0\n1,0,0\n",
         "0,0,0,0\n1,1,1,1\n",
         "0,0\nnan,1\n",
+        "x,y\n,0\n1,0\n2,0\n",
+        "#DIV/0!,0\n1,0\n2,0\n",
         "0,0.5x\n1,0\n2,0\n",
         "0,0\n" * 300,
         "",

@@ -16,6 +16,8 @@ from ._types import MOST_CHANNELS, Values
 
 FORMS = "ula:ELEMENTS:SPACING, uca:ELEMENTS:RADIUS or a file of positions"
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?(nan|inf)", re.IGNORECASE)
+#: A spreadsheet's #N/A or #DIV/0! is no comment.
+COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|%|//")
 COORDINATE = re.compile(r"(?:pos(?:ition)?[ _]?)?([xyz])(?![a-z])", re.IGNORECASE)
 
 
@@ -51,19 +53,13 @@ def read_positions(path: PathLike) -> Values:
     header: list[str] = []
     rows: list[list[float]] = []
     for number, line in enumerate(read_text(path).splitlines(), 1):
-        cells = split_cells(re.split(r"#|%|//", line)[0])
+        cells = split_cells(COMMENT.split(line)[0])
         if not cells:
             continue
         columns = coordinate_columns(header) if len(header) == len(cells) else []
         chosen = [cells[k] if k >= 0 else "0" for k in columns] or cells
         if not all(NUMBER.fullmatch(cell) for cell in chosen):
-            # Words may come before the numbers, but a row with a slip in it is no title.
-            if rows or (
-                len(cells) > 1
-                and NUMBER.fullmatch(cells[0])
-                and len(cells) < 4
-                and any(c[0].isdigit() for c in cells[1:] if c)
-            ):
+            if rows or is_spoilt_row(line, cells, header):
                 raise ValueError(f"{path}, line {number}: {line.strip()[:60]!r} is not numbers")
             header = cells
             continue
@@ -81,6 +77,14 @@ def read_positions(path: PathLike) -> Values:
     if len(rows) < 2:
         raise ValueError(f"{path} holds {len(rows)} positions, and an array needs at least 2")
     return np.pad(np.array(rows), ((0, 0), (0, 3 - len(rows[0]))))
+
+
+def is_spoilt_row(line: str, cells: Sequence[str], header: Sequence[str]) -> bool:
+    """Words may come before the numbers, but a first row with a slip in it is no title."""
+    numbers = sum(bool(re.match(r"[-+.]*\d", cell)) for cell in cells)
+    in_columns = numbers > 1 or re.search(r"[,;\t]", line) is not None
+    mostly_numbers = in_columns and numbers >= len(cells) - 1
+    return numbers > 0 and (mostly_numbers or bool(coordinate_columns(header)))
 
 
 def split_cells(line: str) -> list[str]:
