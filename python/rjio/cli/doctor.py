@@ -90,16 +90,29 @@ def check_compiled_module() -> Iterator[Finding]:
         yield Finding("vector target", target)
 
 
+def interpreters() -> Iterator[list[str]]:
+    """This one, and Companion's, which must import the package too and is never in a venv."""
+    yield [sys.executable]
+    if compiler := shutil.which("grcc"):
+        with open(compiler, errors="replace") as script:
+            first_line = script.readline()
+        if first_line.startswith("#!") and "python" in first_line:
+            yield first_line[2:].split()
+
+
 def check_python_path() -> Finding:
-    found = output_of(sys.executable, "-Bc", "from gnuradio import rjio; print(rjio.__path__[0])")
-    if found and Path(found).samefile(PACKAGE):
-        return Finding("Python path", found)
     cure = export("PYTHONPATH", PACKAGE.parents[1])
-    if found:
-        return Finding(
-            "Python path", f"another copy comes first: {found}", f"uninstall it, or {cure}"
-        )
-    return Finding("Python path", f"{sys.executable} does not search {PACKAGE.parents[1]}", cure)
+    for python in interpreters():
+        found = output_of(*python, "-Bc", "from gnuradio import rjio; print(rjio.__path__[0])")
+        if not found:
+            return Finding(
+                "Python path", f"{python[-1]} does not search {PACKAGE.parents[1]}", cure
+            )
+        if not Path(found).samefile(PACKAGE):
+            return Finding(
+                "Python path", f"another copy comes first: {found}", f"uninstall it, or {cure}"
+            )
+    return Finding("Python path", str(PACKAGE))
 
 
 def check_block_path() -> Finding:
