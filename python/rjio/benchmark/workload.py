@@ -15,6 +15,8 @@ LOOK = 10
 BLOCK = 4096
 #: Long enough for every algorithm to have reached its steady pace of updates.
 WARM_UP = 1 << 17
+#: A timing must span a whole cycle of updates, or it could miss the solve.
+CYCLE = 1 << 15
 
 
 def scene_for(elements: int) -> Scene:
