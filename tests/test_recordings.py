@@ -39,7 +39,7 @@ def save_sigmf(stem, x, datatype="cf32_le", dtype="<f4", **more):
     } | more
     captures = [{"core:sample_start": 0, "core:frequency": 1e9}]
     stem.with_name(f"{stem.name}.sigmf-meta").write_text(
-        json.dumps({"global": header, "captures": captures})
+        json.dumps({"global": header, "captures": captures, "annotations": []})
     )
 
 

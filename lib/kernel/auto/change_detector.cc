@@ -78,8 +78,10 @@ void ChangeDetector::measure_correlation(simd::Rows rows)
 {
     constexpr int remembered = 32;
     const double total = power(beam_, rows) * (rows.count - 1);
-    const Complex lagged =
-        output_.head(rows.count - 1).matrix().dot(output_.segment(1, rows.count - 1).matrix());
+    Complex lagged = 0;
+    for (int n = 1; n < rows.count; ++n) {
+        lagged += std::conj(output_[n - 1]) * output_[n];
+    }
     if (total > 0 && std::isfinite(total)) {
         correlations_ = std::min(correlations_ + 1, remembered);
         correlation_ += (std::norm(lagged / total) - correlation_) / correlations_;

@@ -34,7 +34,7 @@ private:
     std::array<PackedWeights, probes> noise_probes_;
     std::array<PackedWeights, probes> source_probes_;
     PackedWeights beam_;
-    Eigen::Array<Sample, stretch, 1> output_;
+    std::array<Sample, stretch> output_{};
     bool armed_ = false;
     int turn_ = 0;
     double noise_level_ = 1;

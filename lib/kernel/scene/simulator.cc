@@ -158,23 +158,26 @@ void Simulator::generate(std::size_t count, Sample* const* channels, std::ptrdif
         const auto length = static_cast<Index>(std::min<std::uint64_t>(
             {count - done, static_cast<std::uint64_t>(Waveform::block - first),
              next_change(state.position) - state.position}));
-        const auto part = [&](Waveform& waveform) {
-            return waveform.samples().segment(first, length);
+        const auto part = [first](Waveform& waveform) { return waveform.samples().data() + first; };
+        const auto add = [&](kernel::Complex gain, Waveform& waveform) {
+            std::transform(sum.begin(), sum.begin() + length, part(waveform), sum.begin(),
+                           [factor = Sample(gain)](Sample old, Sample sample) {
+                               return old + factor * sample;
+                           });
         };
         if (takes_input()) {
-            std::copy_n(input + done, length, part(state.wanted_waveform).data());
+            std::copy_n(input + done, length, part(state.wanted_waveform));
         }
         if (reference != nullptr) {
-            std::copy_n(part(state.wanted_waveform).data(), length, reference + done);
+            std::copy_n(part(state.wanted_waveform), length, reference + done);
         }
         for (int m = 0; m < state.elements; ++m) {
-            sum.head(length) =
-                Sample(state.wanted[m]) * part(state.wanted_waveform) +
-                static_cast<float>(std::sqrt(state.noise_power)) * part(state.noises[m]);
+            sum.fill({});
+            add(state.wanted[m], state.wanted_waveform);
+            add(std::sqrt(state.noise_power), state.noises[m]);
             for (std::size_t k = 0; k < state.interferers.size(); ++k) {
                 if (state.interferers[k].active(state.position)) {
-                    sum.head(length) +=
-                        Sample(state.interferers[k].response[m]) * part(state.jamming[k]);
+                    add(state.interferers[k].response[m], state.jamming[k]);
                 }
             }
             for (Index n = 0; n < length; ++n) {

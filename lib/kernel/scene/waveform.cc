@@ -49,8 +49,9 @@ void Waveform::draw_gaussian()
     const Reals radius = (-((uniform + 1) * 0x1p-31F).log()).max(0).sqrt();
     const Reals real = radius * angle.cos();
     const Reals imaginary = radius * angle.sin();
-    samples_.real() = real;
-    samples_.imag() = imaginary;
+    for (int n = 0; n < block; ++n) {
+        samples_[n] = {real[n], imaginary[n]};
+    }
 }
 
 } // namespace gr::rjio::kernel

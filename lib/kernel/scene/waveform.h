@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <Eigen/Core>
+#include <array>
+#include <complex>
 
 #include <cstdint>
 #include <random>
@@ -15,7 +16,7 @@ class Waveform
 {
 public:
     static constexpr int block = 256;
-    using Block = Eigen::Array<std::complex<float>, block, 1>;
+    using Block = std::array<std::complex<float>, block>;
 
     /// `kind` is "gaussian", "qpsk" or "tone"; a tone's frequency is in cycles per sample.
     Waveform(std::string kind, double frequency, std::mt19937_64 random);
@@ -30,7 +31,7 @@ private:
     double frequency_;
     std::mt19937_64 random_;
     double phase_; // cycles
-    Block samples_ = Block::Zero();
+    Block samples_{};
 };
 
 } // namespace gr::rjio::kernel

@@ -40,6 +40,7 @@ def flowgraph_rate(block: Any, elements: int, seconds: float) -> float:
     source = Replay(samples_for(elements))
     for channel in range(elements):
         flowgraph.connect((source, channel), (block, channel))
+    block.set_max_output_buffer(0, -1)  # an earlier run leaves a maximum, which cancels the minimum
     block.set_min_output_buffer(0, BUFFER)
     flowgraph.connect(block, blocks.null_sink(gr.sizeof_gr_complex))
     flowgraph.start()
