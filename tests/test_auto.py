@@ -35,6 +35,12 @@ def test_a_pause_does_not_turn_the_beam_on_an_interferer(jammer, gain_error):
     assert beamformer.status["wanted_present"]
 
 
+def test_a_signal_that_just_misses_the_sector_is_kept_but_a_further_one_is_not():
+    near, far = (Mixture(((azimuth, 0), (-35, 20)), snr=20) for azimuth in (15.5, 19))
+    assert near.loss(trained("auto", near.x).weights) < 1
+    assert not trained("auto", far.x).status["wanted_present"]
+
+
 def test_gain_and_phase_hold_while_the_weights_change():
     scene = Mixture(((12, 0), (-35, 20), (45, 20)), snr=20, length=100_000)
     beamformer = rjio.create("auto", LINE, 10)

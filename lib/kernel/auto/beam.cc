@@ -55,7 +55,8 @@ Vector Beam::first_weights(const Matrix& covariance) const
 
 Vector Beam::solve(const Survey& survey, const Record& record)
 {
-    Identification found(survey, sector_);
+    Identification found(survey, sector_, seen_inside_);
+    seen_inside_ = seen_inside_ || found.peak_inside;
     const auto seen = found.present || found.crowded
                           ? std::optional(estimate(survey, found, record))
                           : std::nullopt;

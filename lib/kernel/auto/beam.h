@@ -33,6 +33,7 @@ private:
     /// The weights and the sources at that time.
     Vector held_weights_;
     Matrix held_sources_;
+    bool seen_inside_ = false;
     Vector gains_;
     Status status_;
 };

@@ -22,7 +22,7 @@ double mean_model_error(const Survey& survey, const std::vector<Arrival>& arriva
 
 } // namespace
 
-Identification::Identification(const Survey& survey, const Sector& sector)
+Identification::Identification(const Survey& survey, const Sector& sector, bool seen_before)
     : model(sector.model().with_gains(survey.gains))
 {
     const Subspace& subspace = survey.subspace;
@@ -43,11 +43,11 @@ Identification::Identification(const Survey& survey, const Sector& sector)
         present = true;
         return;
     }
-    const bool peak_inside = interferers.size() < survey.arrivals.size();
+    peak_inside = interferers.size() < survey.arrivals.size();
     const Matrix sources = subspace.source_vectors();
     fit = model.best_within(sources, finest_error);
 
-    const bool explained_away = !peak_inside && settle_rival(survey, sector);
+    const bool explained_away = !peak_inside && settle_rival(survey, sector, seen_before);
     const Index unexplained = subspace.sources - static_cast<Index>(interferers.size());
     present = peak_inside || (unexplained > 0 && !explained_away &&
                               fit.evidence > least_evidence(subspace.elements()));
@@ -66,7 +66,7 @@ Identification::Identification(const Survey& survey, const Sector& sector)
     }
 }
 
-bool Identification::settle_rival(const Survey& survey, const Sector& sector)
+bool Identification::settle_rival(const Survey& survey, const Sector& sector, bool seen_before)
 {
     if (interferers.empty()) {
         return false;
@@ -96,7 +96,9 @@ bool Identification::settle_rival(const Survey& survey, const Sector& sector)
     // lies further from the sector than the array's errors could have moved it.
     const double as_plane_wave =
         plane_wave_evidence(elements, std::max(rival->residual, finest_error));
-    const double reach = std::min(20 * mean_model_error(survey, interferers), 0.1);
+    constexpr double near_miss = 0.1;
+    const double reach =
+        seen_before ? std::min(20 * mean_model_error(survey, interferers), near_miss) : near_miss;
     if (sector.distance(rival->vector) < reach ||
         (fit.evidence > std::max(least_evidence(elements), as_plane_wave - decisive_evidence))) {
         interferers.erase(rival);
