@@ -101,8 +101,9 @@ def test_malformed_messages_are_logged_and_change_nothing(algorithm, capfd):
 
 @every_block
 def test_setters_from_other_threads_with_stop_restart_and_lock(algorithm):
-    block = BLOCKS[algorithm](rjio.ula(8, 0.15, 1e9), 10)
-    rig, done = Rig(block, SCENE.x, repeat=True), threading.Event()
+    # One stream of vectors, since separate sources would fall out of step at each restart.
+    block = BLOCKS[algorithm](rjio.ula(8, 0.15, 1e9), 10, vector_input=True)
+    rig, done = Rig(block, SCENE.x, vector=True, repeat=True), threading.Event()
 
     def meddle():
         while not done.wait(0.001):

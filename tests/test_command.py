@@ -136,6 +136,8 @@ def start_on_two_gigabytes():
             *arguments,
         ],
         stdout=subprocess.PIPE,
+        # A shell's background jobs inherit an ignored Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         text=True,
     )
 
