@@ -11,8 +11,8 @@ namespace gr::rjio::simd
 /// Takes a number, since the address may be past any object.
 [[gnu::always_inline]] inline void prefetch(std::uintptr_t address)
 {
-    __builtin_prefetch(reinterpret_cast<const void*>(address), 0,
-                       2); // NOLINT(performance-no-int-to-ptr)
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    __builtin_prefetch(reinterpret_cast<const void*>(address), 0, 2);
 }
 
 /// Fetches the next frame a little at a time, so that memory works while the multipliers do.
