@@ -11,3 +11,5 @@ Samples = NDArray[Any]
 Values = NDArray[Any]
 
 MOST_CHANNELS = 256
+#: A larger sample is invalid, as in the beamformers.
+LARGEST_SAMPLE = 1e15

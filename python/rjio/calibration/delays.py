@@ -6,7 +6,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import fft, optimize
 
-from .._types import Samples, Values
+from .._types import LARGEST_SAMPLE, Samples, Values
 
 
 class Correlation:
@@ -51,7 +51,7 @@ class Correlation:
 
 def cleaned(samples: Samples) -> Samples:
     """Without invalid values, and without the DC offset, which would correlate at every lag."""
-    finite = np.where(abs(samples) < 1e15, samples, 0).astype(complex)
+    finite = np.where(abs(samples) < LARGEST_SAMPLE, samples, 0).astype(complex)
     return finite - finite.mean(axis=0)
 
 

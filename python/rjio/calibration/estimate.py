@@ -29,10 +29,8 @@ def calibrate(
     recording = Recording.of(samples)
     if azimuth is not None and array is None:
         raise ValueError("calibrating on a transmitter at an azimuth needs the array")
-    if array is not None and len(array) != recording.channels:
-        raise ValueError(
-            f"there are {recording.channels} channels, but the array has {len(array)} elements"
-        )
+    if array is not None:
+        recording.check_elements(len(array))
     if recording.length < FEWEST_SNAPSHOTS:
         raise ValueError(
             f"calibration needs at least {FEWEST_SNAPSHOTS} snapshots, not {recording.length}"

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import optimize
 
 from .._loader import Array, count_sources
-from .._types import Samples, Values
+from .._types import LARGEST_SAMPLE, Samples, Values
 from ..recordings import Recording
 
 METHODS = ("music", "capon", "bartlett")
@@ -117,13 +117,10 @@ def check_options(array: Array, method: str, sources: int | None, elevation: flo
 
 
 def covariance_of(recording: Recording, elements: int) -> tuple[Values, int]:
-    if recording.channels != elements:
-        raise ValueError(
-            f"there are {recording.channels} channels, but the array has {elements} elements"
-        )
+    recording.check_elements(elements)
     total, count = np.zeros((elements, elements), complex), 0
     for chunk in recording.chunks():
-        valid = chunk[(abs(chunk) < 1e15).all(axis=1) & chunk.any(axis=1)].astype(complex)
+        valid = chunk[(abs(chunk) < LARGEST_SAMPLE).all(axis=1) & chunk.any(axis=1)].astype(complex)
         total += valid.T @ valid.conj()
         count += len(valid)
     if np.count_nonzero(total.diagonal()) < 2:

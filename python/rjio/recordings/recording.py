@@ -64,6 +64,12 @@ class Recording:
     def frequency(self) -> float | None:
         return self.tunings[0][1] if self.tunings else None
 
+    def check_elements(self, elements: int) -> None:
+        if self.channels != elements:
+            raise ValueError(
+                f"there are {self.channels} channels, but the array has {elements} elements"
+            )
+
     def read(self, start: int = 0, count: int | None = None) -> Samples:
         """(snapshots, channels) of complex64; by default everything."""
         if start < 0 or (count or 0) < 0:
