@@ -31,22 +31,30 @@ struct Beamformer::State {
         }
     }
 
-    /// Forms every beam from the frame's last `count` snapshots.
-    void emit(const Frame& frame, int count, Sample* const* outputs, std::size_t offset)
+    /// Adds `count` of the `available` snapshots to the frame, and forms every beam from them.
+    void emit(Frame& frame, Snapshots input, std::size_t offset, int count, std::size_t available,
+              Sample* const* outputs)
     {
-        const int first = frame.size() - count;
+        const int first = frame.size();
         for (std::size_t beam = 0; beam < packed.size(); ++beam) {
             Sample* output = outputs[beam] + offset;
-            if (packed[beam].apply(frame.rows(first, count), output)) {
-                continue;
+            const bool sane = beam == 0 ? frame.append_and_apply(input, offset, count, available,
+                                                                 packed[0], output)
+                                        : packed[beam].apply(frame.rows(first, count), output);
+            if (!sane) {
+                mend(frame, first, packed[beam], output);
             }
-            for (int n = 0; n < count; ++n) {
-                if (!kernel::is_valid(output[n])) {
-                    const Sample* row = frame.row(first + n);
-                    std::replace_copy_if(row, row + elements, repaired.row(0),
-                                         std::not_fn(kernel::is_valid), 0);
-                    packed[beam].apply(repaired.rows(0, 1), output + n);
-                }
+        }
+    }
+
+    /// Forms each spoilt output again, without the invalid samples.
+    void mend(const Frame& frame, int first, const kernel::PackedWeights& beam, Sample* output)
+    {
+        for (int n = first; n < frame.size(); ++n, ++output) {
+            if (!kernel::is_valid(*output)) {
+                std::replace_copy_if(frame.row(n), frame.row(n) + elements, repaired.row(0),
+                                     std::not_fn(kernel::is_valid), 0);
+                beam.apply(repaired.rows(0, 1), output);
             }
         }
     }
@@ -68,8 +76,6 @@ struct Beamformer::State {
 
     std::mutex mutex;
     const int elements;
-    /// Snapshots copied at a time: few enough to stay in the first-level cache for the weights.
-    const int stretch = std::max(1024 / elements / simd::spare_rows, 1) * simd::spare_rows;
     kernel::Learner learner;
     Frame pending;   // the frame being filled, to learn from
     Frame untrained; // the input, when another stream trains
@@ -95,14 +101,13 @@ void Beamformer::process(Snapshots input, std::size_t count, Sample* const* outp
     const simd::FlushDenormals flush;
     for (std::size_t done = 0; done < count;) {
         const int room = std::max(state.learner.frame_length() - state.pending.size(), 0);
-        const int length =
-            static_cast<int>(std::min<std::size_t>(count - done, std::min(room, state.stretch)));
-        state.pending.append(training.value_or(input), done, length);
+        const int length = static_cast<int>(std::min<std::size_t>(count - done, room));
         if (training) {
+            state.pending.append(*training, done, length);
             state.untrained.resize(0);
-            state.untrained.append(input, done, length);
         }
-        state.emit(training ? state.untrained : state.pending, length, outputs, done);
+        state.emit(training ? state.untrained : state.pending, input, done, length, count - done,
+                   outputs);
         done += length;
         if (length < room) {
             continue;

@@ -9,19 +9,27 @@ namespace gr::rjio::kernel
 
 Covariance::Covariance(int elements, double memory)
     : elements_(elements), stride_(simd::padded(2 * elements)), powers_(Frame::longest + 1),
-      taper_(Frame::longest), gram_(static_cast<std::size_t>(elements) * stride_)
+      taper_(Frame::longest), root_taper_(Frame::longest),
+      gram_(static_cast<std::size_t>(elements) * stride_)
 {
     for (int age = 0; age <= Frame::longest; ++age) {
         powers_[age] = std::pow(1 - 1 / memory, age);
     }
     std::reverse_copy(powers_.begin(), powers_.end() - 1, taper_.begin());
+    std::transform(powers_.rbegin() + 1, powers_.rend(), root_taper_.begin(),
+                   [](double power) { return std::sqrt(power); });
 }
 
 void Covariance::add(const Frame& frame)
 {
     const int count = frame.size();
     const double decay = powers_[count];
-    simd::update_gram(frame.rows(), &*(taper_.end() - count), decay, gram_.data());
+    const simd::Rows rows = frame.rows();
+    const int oldest = Frame::longest - count;
+    scratch_.resize(Frame::longest / 2 * rows.stride);
+    simd::update_gram(
+        {rows, &taper_[oldest], &root_taper_[oldest], frame.levels(), decay, scratch_.data()},
+        gram_.data());
 
     const double factor = powers_[1];
     const bool forgets = factor < 1 - 1e-9; // nearer 1, the closed sums lose their digits

@@ -32,6 +32,8 @@ private:
     int stride_;
     std::vector<double> powers_; // of the forgetting factor, from 0 to Frame::longest
     std::vector<float> taper_;   // the last frame's weights, oldest first
+    std::vector<float> root_taper_;
+    simd::AlignedVector<float> scratch_;
     simd::AlignedVector<double> gram_;
     double weight_ = 0;
     double squared_weight_ = 0;

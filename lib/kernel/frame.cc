@@ -32,16 +32,24 @@ void pack(const Complex* weights, int elements, float* rows)
 
 } // namespace
 
-static_assert(Frame::longest <= simd::most_gram_rows);
+static_assert(Frame::longest <= simd::most_gram_rows && 2 * max_elements <= simd::widest_row);
 
 Frame::Frame(int elements, int capacity)
     : elements_(elements), capacity_(capacity), stride_(stride_for(elements)),
-      values_(static_cast<std::size_t>(capacity + simd::spare_rows) * stride_)
+      values_(static_cast<std::size_t>(capacity + simd::spare_rows) * stride_),
+      levels_(std::size_t{2} * simd::padded(2 * elements))
 {
+}
+
+void Frame::resize(int size)
+{
+    size_ = size;
+    measured_ = 0;
 }
 
 Sample* Frame::row(int index)
 {
+    measured_ = 0;
     return reinterpret_cast<Sample*>(&values_[static_cast<std::size_t>(index) * stride_]);
 }
 
@@ -63,7 +71,7 @@ simd::Rows Frame::rows(int first, int count) const
 
 void Frame::append(Snapshots source, std::size_t first, int count)
 {
-    auto* target = reinterpret_cast<float*>(row(size_));
+    float* target = end_of_rows();
     upcoming_ = nullptr;
     if (source.interleaved != nullptr) {
         upcoming_ = source.interleaved + (first + count) * elements_;
@@ -76,9 +84,36 @@ void Frame::append(Snapshots source, std::size_t first, int count)
     size_ += count;
 }
 
+bool Frame::append_and_apply(Snapshots source, std::size_t first, int count, std::size_t available,
+                             const PackedWeights& weights, Sample* output)
+{
+    // The one-pass kernel takes whole groups on the frame's grid, and reads a little past them.
+    constexpr int group = simd::spare_rows;
+    const int head = std::min((group - size_ % group) % group, count);
+    const int readable = static_cast<int>(std::min<std::size_t>(available, count + group)) - group;
+    const int body = std::max(readable - head, 0) / group * group;
+    const auto in_steps = [&](int offset, int length) {
+        append(source, first + offset, length);
+        return weights.apply(rows(size_ - length, length), output + offset);
+    };
+    if (body == 0) {
+        return in_steps(0, count);
+    }
+    bool sane = head == 0 || in_steps(0, head);
+    levels();
+    sane &= simd::take_in({reinterpret_cast<const float*>(source.interleaved),
+                           reinterpret_cast<const float* const*>(source.channels), first + head,
+                           body, 2 * elements_, end_of_rows(), stride_, levels_.data(),
+                           weights.data(), reinterpret_cast<float*>(output + head)});
+    size_ += body;
+    measured_ = size_;
+    return in_steps(head + body, count - head - body) && sane;
+}
+
 void Frame::append(const Frame& source, int first, int count)
 {
-    std::copy(source.row(first), source.row(first + count), row(size_));
+    std::copy(source.row(first), source.row(first + count),
+              reinterpret_cast<Sample*>(end_of_rows()));
     size_ += count;
 }
 
@@ -105,7 +140,19 @@ Vector Frame::correlate(const Sample* signal) const
 
 double Frame::energy() const
 {
-    return simd::energy(rows());
+    return Eigen::Map<const Eigen::ArrayXf>(levels(), Index{2} * elements_).sum();
+}
+
+const float* Frame::levels() const
+{
+    if (measured_ == 0) {
+        std::fill(levels_.begin(), levels_.end(), 0);
+    }
+    if (measured_ < size_) {
+        simd::measure(rows(measured_, size_ - measured_), levels_.data());
+        measured_ = size_;
+    }
+    return levels_.data();
 }
 
 void PackedWeights::assign(const Complex* weights, int elements)

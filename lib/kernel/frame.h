@@ -11,6 +11,8 @@
 namespace gr::rjio::kernel
 {
 
+class PackedWeights;
+
 /// Consecutive snapshots, aligned and padded for the vector kernels. Frames lie on a grid that
 /// depends on the samples alone, which is why the cutting of the stream changes no bit.
 class Frame
@@ -23,8 +25,9 @@ public:
     int elements() const { return elements_; }
     int size() const { return size_; }
     int capacity() const { return capacity_; }
-    void resize(int size) { size_ = size; }
+    void resize(int size);
 
+    /// Good for writing until levels() or energy() is next called.
     Sample* row(int index);
     const Sample* row(int index) const;
     Vector snapshot(int index) const;
@@ -32,6 +35,10 @@ public:
     simd::Rows rows() const { return rows(0, size_); }
 
     void append(Snapshots source, std::size_t first, int count);
+    /// Also does weights.apply() on the new snapshots. The source holds `available` from `first`
+    /// on.
+    bool append_and_apply(Snapshots source, std::size_t first, int count, std::size_t available,
+                          const PackedWeights& weights, Sample* output);
     void append(const Frame& source, int first, int count);
 
     /// output[n] = weights^H x[n], for every snapshot.
@@ -40,14 +47,20 @@ public:
     Vector correlate(const Sample* signal) const;
     /// The sum of |x[n]|^2 over snapshots and elements.
     double energy() const;
+    /// As simd::measure gives them.
+    const float* levels() const;
 
 private:
+    float* end_of_rows() { return &values_[static_cast<std::size_t>(size_) * stride_]; }
+
     int elements_;
     int capacity_;
     int stride_; // floats
     int size_ = 0;
     const Sample* upcoming_ = nullptr;
     simd::AlignedVector<float> values_;
+    mutable simd::AlignedVector<float> levels_; // of the first measured_ snapshots
+    mutable int measured_ = 0;
 };
 
 /// Weights in the form that simd::apply takes.
@@ -57,6 +70,7 @@ public:
     void assign(const Complex* weights, int elements);
     /// False if an output is not a number or is beyond simd::largest_sample.
     bool apply(simd::Rows rows, Sample* output) const;
+    const float* data() const { return values_.data(); }
 
 private:
     simd::AlignedVector<float> values_;

@@ -16,15 +16,17 @@ simd::Columns columns(const Matrix& matrix, Index first_row, Index first_column,
             count, matrix.rows()};
 }
 
-/// Factors in place, unless a pivot's square comes to `floor` or less.
+/// Factors in place, unless a pivot's square comes to `floor` or less, or is mere rounding.
 bool factor(Matrix& lower, double floor)
 {
+    constexpr double rounding_noise = 5e-8; // of simd::update_gram, against an element's power
     Vector row(lower.rows());
     for (Index k = 0; k < lower.rows(); ++k) {
+        const double least = std::max(floor, rounding_noise * lower(k, k).real());
         row.head(k) = -lower.row(k).head(k).conjugate();
         simd::add_columns(columns(lower, k, 0, k), row.data(), &lower(k, k));
         const double square = lower(k, k).real();
-        if (!(square > floor)) {
+        if (!(square > least)) {
             return false;
         }
         lower.col(k).tail(lower.rows() - k) *= 1 / std::sqrt(square);
@@ -103,7 +105,7 @@ Cholesky::Cholesky(const Matrix& hermitian, double loading)
         if (factor(lower_, floor)) {
             return;
         }
-        extra = 10 * std::max(extra, 10 * floor);
+        extra = std::max(10 * extra, rounding_loading / rounding * floor);
     }
 }
 

@@ -19,6 +19,8 @@ using RealVector = Eigen::VectorXd;
 
 constexpr double pi = 3.14159265358979323846;
 constexpr double degree = pi / 180;
+/// The loading that drowns a covariance's rounding errors, against its mean diagonal.
+constexpr double rounding_loading = 1e-6;
 
 /// left * right
 Matrix product(const MatrixView& left, const MatrixView& right);

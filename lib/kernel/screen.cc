@@ -52,7 +52,7 @@ double Screen::repair(Frame& frame, EventLog& log) const
             log.note(Event::invalid_sample);
             continue;
         }
-        energies[kept] = simd::energy(frame.rows(n, 1));
+        energies[kept] = Eigen::Map<const Eigen::VectorXcf>(row, elements).squaredNorm();
         if (energies[kept] > 0) {
             std::copy_backward(row, row + elements, frame.row(kept++) + elements);
         }

@@ -7,10 +7,12 @@ namespace gr::rjio::simd::HWY_NAMESPACE
 
 #if HWY_TARGET == HWY_SCALAR
 
-void update_gram(Rows rows, const float* taper, double decay, double* gram)
+void update_gram(const GramUpdate& update, double* gram)
 {
+    const Rows& rows = update.rows;
+    const float* taper = update.taper;
     const std::ptrdiff_t stride = padded(rows.width);
-    std::for_each_n(gram, rows.width / 2 * stride, [decay](double& sum) { sum *= decay; });
+    std::for_each_n(gram, rows.width / 2 * stride, [&](double& sum) { sum *= update.decay; });
     for (std::ptrdiff_t n = 0; n < rows.count; ++n) {
         const float* x = rows.data + n * rows.stride;
         for (std::ptrdiff_t i = 0; i < rows.width / 2; ++i) {
@@ -30,41 +32,60 @@ void update_gram(Rows rows, const float* taper, double decay, double* gram)
 
 #else
 
+/// Fewer would not repay the rounding.
+[[maybe_unused]] constexpr int fewest_rounded_rows = 64;
 /// How many vectors of sums a tile keeps in registers.
 constexpr int tile_size = lanes == widest || HWY_ARCH_ARM_A64 ? 16 : 12;
 
-struct GramPass {
-    Rows rows;
-    double decay;
-    std::ptrdiff_t gram_stride;
-    Prefetcher prefetcher;
+/// The arithmetic of update_gram() on the rows as they are.
+struct SinglePrecision {
+    using Sum = Floats;
+
+    const float* taper;
+
+    static HWY_INLINE Sum zero() { return hn::Zero(floats); }
+
+    static HWY_INLINE Sum add_product(Floats left, Floats right, Sum sum)
+    {
+        return hn::MulAdd(left, right, sum);
+    }
+
+    /// The tapered (a - b, a + b) of each element.
+    HWY_INLINE Floats mix(Floats values, std::ptrdiff_t row) const
+    {
+        const Floats signs = hn::OddEven(hn::Set(floats, 1), hn::Set(floats, -1));
+        const Floats tapered = hn::Mul(values, hn::Set(floats, taper[row]));
+        return hn::MulAdd(hn::Reverse2(floats, tapered), signs, tapered);
+    }
+
+    template <bool Pairs>
+    static HWY_INLINE void widen(Sum sum, std::ptrdiff_t /*element*/, std::ptrdiff_t /*column*/,
+                                 Doubles& low, Doubles& high)
+    {
+        promote(floats, sum, low, high);
+    }
 };
 
-HWY_INLINE void fold_into(Floats sum, double decay, double* HWY_RESTRICT gram)
-{
-    const hn::Repartition<double, decltype(floats)> doubles;
-    const hn::Half<decltype(floats)> halves;
-    const auto fold = [&](auto half, double* target) HWY_ATTR {
-        const auto old = hn::Load(doubles, target);
-        hn::Store(hn::MulAdd(old, hn::Set(doubles, decay), hn::PromoteTo(doubles, half)), doubles,
-                  target);
-    };
-    fold(hn::LowerHalf(halves, sum), gram);
-    fold(hn::UpperHalf(halves, sum), gram + lanes / 2);
-}
+template <typename Arithmetic>
+struct GramPass {
+    Arithmetic arithmetic;
+    Rows rows;
+    double decay;
+    Prefetcher prefetcher;
+    int column = 0; // where the panel starts
+};
 
 /// Sums the panel times each of `Height` elements: their (a, b) pairs, or else their b alone.
-template <int Height, int Vectors, bool Pairs>
-HWY_NOINLINE void gram_tile(GramPass& pass, std::ptrdiff_t element, const float* HWY_RESTRICT panel,
-                            double* HWY_RESTRICT gram)
+template <int Height, int Vectors, bool Pairs, typename Arithmetic>
+HWY_NOINLINE void gram_tile(GramPass<Arithmetic>& pass, std::ptrdiff_t element,
+                            const float* HWY_RESTRICT panel, double* HWY_RESTRICT gram)
 {
-    const hn::Repartition<double, decltype(floats)> doubles;
-    Floats sums[Height][Vectors];
+    typename Arithmetic::Sum sums[Height][Vectors];
     RJIO_UNROLL for (int i = 0; i < Height; ++i)
     {
         RJIO_UNROLL for (int v = 0; v < Vectors; ++v)
         {
-            sums[i][v] = hn::Zero(floats);
+            sums[i][v] = Arithmetic::zero();
         }
     }
     const float* HWY_RESTRICT left = pass.rows.data + 2 * element;
@@ -84,23 +105,31 @@ HWY_NOINLINE void gram_tile(GramPass& pass, std::ptrdiff_t element, const float*
                                         : hn::Set(floats, left[2 * i + 1]);
             RJIO_UNROLL for (int v = 0; v < Vectors; ++v)
             {
-                sums[i][v] = hn::MulAdd(factor, right[v], sums[i][v]);
+                sums[i][v] = Arithmetic::add_product(factor, right[v], sums[i][v]);
             }
         }
     }
     pass.prefetcher = prefetcher;
+    const Doubles decay = hn::Set(doubles, pass.decay);
     RJIO_UNROLL for (int i = 0; i < Height; ++i)
     {
         RJIO_UNROLL for (int v = 0; v < Vectors; ++v)
         {
-            fold_into(sums[i][v], pass.decay, gram + (element + i) * pass.gram_stride + v * lanes);
+            Doubles low;
+            Doubles high;
+            pass.arithmetic.template widen<Pairs>(sums[i][v], element + i, pass.column + v * lanes,
+                                                  low, high);
+            double* target = gram + (element + i) * padded(pass.rows.width) + v * lanes;
+            hn::Store(hn::MulAdd(hn::Load(doubles, target), decay, low), doubles, target);
+            target += lanes / 2;
+            hn::Store(hn::MulAdd(hn::Load(doubles, target), decay, high), doubles, target);
         }
     }
 }
 
 /// Elements [first, end) in the tallest tiles that fit.
-template <int Vectors, bool Pairs, int Height = std::min(tile_size / Vectors, 8)>
-HWY_INLINE void gram_strip(GramPass& pass, int first, int end, const float* panel, double* gram)
+template <int Vectors, bool Pairs, int Height = std::min(tile_size / Vectors, 8), typename Pass>
+HWY_INLINE void gram_strip(Pass& pass, int first, int end, const float* panel, double* gram)
 {
     // Two middling tiles are faster than a tall one and a sliver, which waits on its own sums.
     for (;
@@ -113,51 +142,70 @@ HWY_INLINE void gram_strip(GramPass& pass, int first, int end, const float* pane
     }
 }
 
-/// Writes the tapered (a - b, a + b) of each element, and with `Sums` every a + b on its own.
-template <int Vectors, bool Sums>
-HWY_INLINE void pack_panel(const Rows rows, int column, const float* taper,
-                           float* HWY_RESTRICT panel, float* HWY_RESTRICT sums)
+/// Writes the (a - b, a + b) of each element, and with `Sums` every a + b on its own.
+template <int Vectors, bool Sums, typename Pass>
+HWY_INLINE void pack_panel(Pass& pass, float* HWY_RESTRICT panel, float* HWY_RESTRICT sums)
 {
-    const Floats signs = hn::OddEven(hn::Set(floats, 1), hn::Set(floats, -1));
-    for (std::ptrdiff_t n = 0; n < rows.count; ++n) {
+    Pass local = pass; // which no store can touch, so it stays in registers
+    const float* row = local.rows.data + local.column;
+    for (std::ptrdiff_t n = 0; n < local.rows.count; ++n, row += local.rows.stride) {
+        local.prefetcher.advance();
         Floats mixed[Vectors];
         RJIO_UNROLL for (int v = 0; v < Vectors; ++v)
         {
-            const Floats values =
-                hn::Mul(hn::Load(floats, rows.data + n * rows.stride + column + v * lanes),
-                        hn::Set(floats, taper[n]));
-            mixed[v] = hn::MulAdd(hn::Reverse2(floats, values), signs, values);
+            mixed[v] = local.arithmetic.mix(hn::Load(floats, row + v * lanes), n);
             hn::Store(mixed[v], floats, panel + (n * Vectors + v) * lanes);
         }
         if constexpr (Sums) {
             hn::Store(hn::ConcatOdd(floats, mixed[1], mixed[0]), floats, sums + n * lanes);
         }
     }
+    pass.prefetcher = local.prefetcher;
 }
 
-void update_gram(Rows rows, const float* taper, double decay, double* gram)
+template <typename Arithmetic>
+HWY_NOINLINE void sum_panels(GramPass<Arithmetic> pass, double* gram)
 {
     HWY_ALIGN float panel[2 * lanes * most_gram_rows];
     HWY_ALIGN float sums[lanes * most_gram_rows];
     constexpr int step = lanes;
-    const int elements = rows.width / 2;
-    const int fewest_tiles = std::max((rows.width + 2 * step - 1) / (2 * step) * elements / 12, 1);
-    GramPass pass{rows, decay, padded(rows.width), Prefetcher(rows, fewest_tiles)};
-    for (int column = 0; column < rows.width; column += 2 * step) {
+    const int elements = pass.rows.width / 2;
+    for (int column = 0; column < pass.rows.width; column += 2 * step) {
         const int block = column / 2 / gram_block * gram_block;
         const int end = std::min(block + gram_block, elements);
-        if (rows.width - column <= step) {
-            pack_panel<1, false>(rows, column, taper, panel, nullptr);
+        pass.column = column;
+        if (pass.rows.width - column <= step) {
+            pack_panel<1, false>(pass, panel, nullptr);
             gram_strip<1, true>(pass, 0, end, panel, gram + column);
         } else if (end == elements) {
-            pack_panel<2, false>(rows, column, taper, panel, nullptr);
+            pack_panel<2, false>(pass, panel, nullptr);
             gram_strip<2, true>(pass, 0, end, panel, gram + column);
         } else {
-            pack_panel<2, true>(rows, column, taper, panel, sums);
+            pack_panel<2, true>(pass, panel, sums);
             gram_strip<2, true>(pass, 0, end, panel, gram + column);
             gram_strip<1, false, tile_size>(pass, end, elements, sums, gram + block + column / 2);
         }
     }
+}
+
+void update_gram(const GramUpdate& update, double* gram)
+{
+    const Rows& rows = update.rows;
+    const int panels = static_cast<int>((rows.width + 2 * lanes - 1) / (2 * lanes));
+    const int passes = panels + (panels * rows.width / 2 + 11) / 12; // roughly, with the tiles
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
+    // Under a steep taper, the rounding of rows that count for little would outweigh them.
+    if (rows.count >= fewest_rounded_rows && update.taper[0] >= 0.5F) {
+        HWY_ALIGN float steps[widest_row];
+        choose_steps(update.levels, rows.width, steps);
+        Prefetcher prefetcher(rows, passes + 1, 2);
+        const Rows rounded = round_rows(rows, update.root_taper, steps, update.scratch, prefetcher);
+        sum_panels<FixedPoint>({{steps}, rounded, update.decay, prefetcher}, gram);
+        return;
+    }
+#endif
+    sum_panels<SinglePrecision>({{update.taper}, rows, update.decay, Prefetcher(rows, passes)},
+                                gram);
 }
 
 #endif

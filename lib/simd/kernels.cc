@@ -29,6 +29,8 @@
 // Arrays of vectors stay in registers only when every index is a constant.
 #undef RJIO_UNROLL
 #define RJIO_UNROLL _Pragma("GCC unroll 16")
+#undef RJIO_INLINED
+#define RJIO_INLINED __attribute__((always_inline))
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::rjio::simd::HWY_NAMESPACE
@@ -37,6 +39,21 @@ namespace hn = hwy::HWY_NAMESPACE;
 constexpr hn::CappedTag<float, widest> floats;
 using Floats = hn::Vec<hn::CappedTag<float, widest>>;
 constexpr std::ptrdiff_t lanes = hn::MaxLanes(floats);
+/// As many rows as a vector holds complex numbers, and a vector from each of them.
+constexpr int group = std::max<int>(lanes / 2, 1);
+using Group = Floats[group];
+
+#if HWY_TARGET != HWY_SCALAR
+constexpr hn::Repartition<double, decltype(floats)> doubles;
+using Doubles = hn::Vec<decltype(doubles)>;
+
+template <typename Tag>
+HWY_INLINE void promote(Tag /*tag*/, hn::Vec<Tag> values, Doubles& low, Doubles& high)
+{
+    low = hn::PromoteTo(doubles, hn::LowerHalf(hn::Half<Tag>(), values));
+    high = hn::PromoteTo(doubles, hn::UpperHalf(hn::Half<Tag>(), values));
+}
+#endif
 
 std::int64_t target()
 {
@@ -46,10 +63,13 @@ std::int64_t target()
 HWY_AFTER_NAMESPACE();
 
 #include "simd/columns-inl.h"
+#include "simd/fixed_point-inl.h"
 #include "simd/gram-inl.h"
 #include "simd/layout-inl.h"
 #include "simd/moments-inl.h"
 #include "simd/products-inl.h"
+// Builds on those above.
+#include "simd/intake-inl.h"
 
 #if HWY_ONCE
 namespace gr::rjio::simd
@@ -61,7 +81,8 @@ HWY_EXPORT(gather_rows);
 HWY_EXPORT(apply);
 HWY_EXPORT(correlate);
 HWY_EXPORT(slide);
-HWY_EXPORT(energy);
+HWY_EXPORT(measure);
+HWY_EXPORT(take_in);
 HWY_EXPORT(describe_columns);
 HWY_EXPORT(add_columns);
 HWY_EXPORT(dot_columns);
@@ -96,9 +117,14 @@ void slide(const float* input, std::ptrdiff_t count, const std::vector<float>& t
     HWY_DYNAMIC_DISPATCH(slide)(input, count, taps, output);
 }
 
-float energy(Rows rows)
+void measure(Rows rows, float* levels)
 {
-    return HWY_DYNAMIC_DISPATCH(energy)(rows);
+    HWY_DYNAMIC_DISPATCH(measure)(rows, levels);
+}
+
+bool take_in(const Intake& job)
+{
+    return HWY_DYNAMIC_DISPATCH(take_in)(job);
 }
 
 void describe_columns(Rows rows, float* table)
@@ -130,9 +156,9 @@ double kurtosis_score(float* signal, int count, float scale, float offset, float
                                                 square_imaginary);
 }
 
-void update_gram(Rows rows, const float* taper, double decay, double* gram)
+void update_gram(const GramUpdate& update, double* gram)
 {
-    HWY_DYNAMIC_DISPATCH(update_gram)(rows, taper, decay, gram);
+    HWY_DYNAMIC_DISPATCH(update_gram)(update, gram);
 }
 
 namespace

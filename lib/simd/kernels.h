@@ -16,6 +16,7 @@ constexpr int widest = 16;
 /// apply() may read this many rows past the last one.
 constexpr int spare_rows = widest / 2;
 constexpr int most_gram_rows = 256;
+constexpr int widest_row = 512;
 /// The energy of a frame of larger values could overflow single precision.
 constexpr float largest_sample = 1e15F;
 
@@ -75,8 +76,26 @@ void correlate(Rows rows, const float* signal, float* sums);
 /// 2.5 crashes in it on unaligned input.
 void slide(const float* input, std::ptrdiff_t count, const std::vector<float>& taps, float* output);
 
-/// The sum of squares.
-float energy(Rows rows);
+/// Adds to `levels`, two padded rows: each column's sum of squares, and a bound on its greatest
+/// square. Cutting the rows at a multiple of spare_rows changes no bit.
+void measure(Rows rows, float* levels);
+
+/// Snapshots from `first` on, out of `interleaved` or else `channels`, and where they go.
+struct Intake {
+    const float* interleaved;
+    const float* const* channels;
+    std::size_t first;
+    int count; // a multiple of spare_rows; the source must hold that many more
+    int width;
+    float* target;
+    std::ptrdiff_t stride;
+    float* levels;
+    const float* weights;
+    float* output;
+};
+
+/// copy_rows() or gather_rows(), measure() and apply() in one pass, and equal to them to the bit.
+bool take_in(const Intake& job);
 
 /// Three padded rows: each column's sum, its greatest magnitude, and the sum of its squared
 /// differences from the first row.
@@ -96,6 +115,15 @@ Moments moments(float* signal, int count);
 double kurtosis_score(float* signal, int count, float scale, float offset, float square_real,
                       float square_imaginary);
 
+struct GramUpdate {
+    Rows rows;
+    const float* taper;      // each row's weight, rising to 1 at most
+    const float* root_taper; // their square roots
+    const float* levels;     // from measure()
+    double decay;
+    float* scratch; // for half the rows
+};
+
 /// Decays the sums in `gram`, then adds each row's products times taper[n]. `gram` has a padded row
 /// for each element. With one row this is the rank-one update.
 ///
@@ -103,7 +131,10 @@ double kurtosis_score(float* signal, int count, float scale, float offset, float
 /// Their sum is the real plus the imaginary part of x[i] conj(x[k]), and row k gives the
 /// difference. Where i lies in a later block than k, row i holds only b[i] (a[k] + b[k]), packed at
 /// the block's start: that is enough, by Gauss's product in three multiplications.
-void update_gram(Rows rows, const float* taper, double decay, double* gram);
+///
+/// On x86, many rows under a mild taper are first rounded to 16 bits, which is like noise 77 dB
+/// under each element's power. That harms the weights less than summing in single precision does.
+void update_gram(const GramUpdate& update, double* gram);
 constexpr int gram_block = 16;
 
 /// The sum of x[i] conj(x[k]), for i <= k.

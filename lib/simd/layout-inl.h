@@ -31,9 +31,9 @@ void copy_rows(const float* HWY_RESTRICT source, int count, int width, float* HW
 #if HWY_TARGET != HWY_SCALAR
 /// Transposes a square of complex numbers, one vector on a side. Missing channels give zeros.
 HWY_INLINE void gather_square(const float* const* channels, std::ptrdiff_t present,
-                              std::size_t offset, float* HWY_RESTRICT target, std::ptrdiff_t stride)
+                              std::size_t offset, Group& rows)
 {
-    constexpr std::ptrdiff_t side = lanes / 2;
+    constexpr std::ptrdiff_t side = group;
     constexpr std::size_t ahead = 2048; // bytes: the same place in the next frame
     const hn::Repartition<std::uint64_t, decltype(floats)> pairs;
     hn::Vec<decltype(pairs)> lines[side];
@@ -60,7 +60,15 @@ HWY_INLINE void gather_square(const float* const* channels, std::ptrdiff_t prese
     }
     RJIO_UNROLL for (std::ptrdiff_t k = 0; k < side; ++k)
     {
-        hn::Store(hn::BitCast(floats, lines[k]), floats, target + k * stride);
+        rows[k] = hn::BitCast(floats, lines[k]);
+    }
+}
+
+HWY_INLINE void store_group(const Group& rows, float* HWY_RESTRICT target, std::ptrdiff_t stride)
+{
+    RJIO_UNROLL for (std::ptrdiff_t k = 0; k < group; ++k)
+    {
+        hn::Store(rows[k], floats, target + k * stride);
     }
 }
 #endif
@@ -70,11 +78,11 @@ void gather_rows(const float* const* channels, std::size_t first, int count, int
 {
     std::ptrdiff_t n = 0;
 #if HWY_TARGET != HWY_SCALAR
-    constexpr std::ptrdiff_t side = lanes / 2;
-    for (; n + side <= count; n += side) {
-        for (std::ptrdiff_t m = 0; m < elements; m += side) {
-            gather_square(channels + m, elements - m, 2 * (first + n), target + n * stride + 2 * m,
-                          stride);
+    for (; n + group <= count; n += group) {
+        for (std::ptrdiff_t m = 0; m < elements; m += group) {
+            Group rows;
+            gather_square(channels + m, elements - m, 2 * (first + n), rows);
+            store_group(rows, target + n * stride + 2 * m, stride);
         }
     }
 #endif

@@ -19,11 +19,13 @@ namespace gr::rjio::simd
 class Prefetcher
 {
 public:
-    /// It is done after this many passes over the rows, with one advance() for each row.
-    Prefetcher(const Rows& rows, int passes)
+    /// It is done after this many passes over the rows, with one advance() for every `stride` rows.
+    Prefetcher(const Rows& rows, int passes, int stride = 1)
         : address_(reinterpret_cast<std::uintptr_t>(rows.upcoming != nullptr ? rows.upcoming
                                                                              : rows.data)),
-          step_(rows.upcoming != nullptr ? (rows.width * sizeof(float) + passes - 1) / passes : 0)
+          step_(rows.upcoming != nullptr
+                    ? (sizeof(float) * rows.width * stride + passes - 1) / passes
+                    : 0)
     {
     }
 

@@ -34,31 +34,38 @@ HWY_INLINE Floats add_neighbours(Floats low, Floats high)
                    hn::BitCast(floats, hn::ConcatOdd(pairs, second, first)));
 }
 
-/// Complex lane k of the result is w^H x for row k, added in the same order for every k.
-template <bool OneVector>
-HWY_INLINE Floats outputs_of(const float* first, const Rows& rows, const float* weights)
+/// Complex lane k of the result is w^H x for row k of a group, added in the same order for every k.
+/// `read(column, values)` supplies the rows.
+template <bool OneVector, typename Reader>
+HWY_INLINE Floats outputs_of(const Reader& read, int width, const float* weights)
 {
-    constexpr int group = lanes / 2;
-    const float* crossed = weights + (OneVector ? widest : padded(rows.width));
-    Floats straight[group];
-    Floats across[group];
-    RJIO_UNROLL for (std::ptrdiff_t k = 0; k < group; ++k)
-    {
-        const Floats values = hn::Load(floats, first + k * rows.stride);
-        straight[k] = hn::Mul(values, hn::Load(floats, weights));
-        across[k] = hn::Mul(values, hn::Load(floats, crossed));
-    }
-    for (int column = lanes; !OneVector && column < rows.width; column += lanes) {
-        RJIO_UNROLL for (std::ptrdiff_t k = 0; k < group; ++k)
-        {
-            const Floats values = hn::Load(floats, first + k * rows.stride + column);
-            straight[k] = hn::MulAdd(values, hn::Load(floats, weights + column), straight[k]);
-            across[k] = hn::MulAdd(values, hn::Load(floats, crossed + column), across[k]);
-        }
-    }
+    const float* crossed = weights + (OneVector ? widest : padded(width));
+    Group values;
+    Group straight;
+    Group across;
+    read(0, values);
     RJIO_UNROLL for (int k = 0; k < group; ++k)
     {
-        straight[k] = hn::Add(straight[k], hn::Reverse2(floats, across[k]));
+        across[k] = hn::Mul(values[k], hn::Load(floats, crossed));
+        // Fused by hand, or the compiler might fuse it for one caller and not for another.
+        straight[k] = OneVector ? hn::MulAdd(values[k], hn::Load(floats, weights),
+                                             hn::Reverse2(floats, across[k]))
+                                : hn::Mul(values[k], hn::Load(floats, weights));
+    }
+    if constexpr (!OneVector) {
+        for (int column = lanes; column < width; column += lanes) {
+            read(column, values);
+            RJIO_UNROLL for (int k = 0; k < group; ++k)
+            {
+                straight[k] =
+                    hn::MulAdd(values[k], hn::Load(floats, weights + column), straight[k]);
+                across[k] = hn::MulAdd(values[k], hn::Load(floats, crossed + column), across[k]);
+            }
+        }
+        RJIO_UNROLL for (int k = 0; k < group; ++k)
+        {
+            straight[k] = hn::Add(straight[k], hn::Reverse2(floats, across[k]));
+        }
     }
     RJIO_UNROLL for (std::ptrdiff_t k = 0; k < group - 1; ++k)
     {
@@ -69,15 +76,24 @@ HWY_INLINE Floats outputs_of(const float* first, const Rows& rows, const float* 
     return straight[group - 2];
 }
 
+HWY_INLINE auto is_sane(Floats outputs)
+{
+    return hn::Le(hn::Abs(outputs), hn::Set(floats, largest_sample));
+}
+
 template <bool OneVector>
 HWY_INLINE bool apply_to(const Rows rows, const float* HWY_RESTRICT weights,
                          float* HWY_RESTRICT output)
 {
-    constexpr int group = lanes / 2;
-    const Floats limit = hn::Set(floats, largest_sample);
     auto sane = hn::FirstN(floats, lanes);
     for (std::ptrdiff_t n = 0; n < rows.count; n += group) {
-        Floats result = outputs_of<OneVector>(rows.data + n * rows.stride, rows, weights);
+        const auto read = [&](std::ptrdiff_t column, Group& values) HWY_ATTR RJIO_INLINED {
+            RJIO_UNROLL for (int k = 0; k < group; ++k)
+            {
+                values[k] = hn::Load(floats, rows.data + (n + k) * rows.stride + column);
+            }
+        };
+        Floats result = outputs_of<OneVector>(read, rows.width, weights);
         if (n + group <= rows.count) {
             hn::StoreU(result, floats, output + 2 * n);
         } else {
@@ -87,7 +103,7 @@ HWY_INLINE bool apply_to(const Rows rows, const float* HWY_RESTRICT weights,
             hn::Store(result, floats, last);
             std::copy_n(last, wanted, output + 2 * n);
         }
-        sane = hn::And(sane, hn::Le(hn::Abs(result), limit));
+        sane = hn::And(sane, is_sane(result));
     }
     return hn::AllTrue(floats, sane);
 }
@@ -166,30 +182,6 @@ void slide(const float* input, std::ptrdiff_t count, const std::vector<float>& t
     for (; i < 2 * count; i += 2) {
         slide_some<2>(hn::CappedTag<float, 1>(), input + i, taps, output + i);
     }
-}
-
-float energy(Rows rows)
-{
-    const std::ptrdiff_t size = rows.count * rows.stride; // the padding is zero
-    Floats sums[chains];
-    RJIO_UNROLL for (int k = 0; k < chains; ++k)
-    {
-        sums[k] = hn::Zero(floats);
-    }
-    std::ptrdiff_t i = 0;
-    for (; i + chains * lanes <= size; i += chains * lanes) {
-        RJIO_UNROLL for (int k = 0; k < chains; ++k)
-        {
-            const Floats values = hn::Load(floats, rows.data + i + k * lanes);
-            sums[k] = hn::MulAdd(values, values, sums[k]);
-        }
-    }
-    Floats sum = hn::Add(hn::Add(sums[0], sums[1]), hn::Add(sums[2], sums[3]));
-    for (; i < size; i += lanes) {
-        const Floats values = hn::Load(floats, rows.data + i);
-        sum = hn::MulAdd(values, values, sum);
-    }
-    return hn::GetLane(hn::SumOfLanes(floats, sum));
 }
 
 void describe_columns(Rows rows, float* HWY_RESTRICT table)

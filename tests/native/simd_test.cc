@@ -5,6 +5,7 @@
 #include <gnuradio/rjio/simd.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <iostream>
 #include <random>
@@ -56,16 +57,9 @@ public:
 
     bool gathers() const
     {
-        std::vector<std::vector<float>> streams(elements_, std::vector<float>(2 * (count_ + 1)));
-        std::vector<const float*> channels;
-        for (std::size_t m = 0; m < streams.size(); ++m) {
-            for (std::size_t i = 0; i < 2 * count_; ++i) {
-                streams[m][i + 2] = tight_[i / 2 * width_ + 2 * m + i % 2];
-            }
-            channels.push_back(streams[m].data());
-        }
+        const Streams streams = split();
         simd::AlignedVector<float> gathered(padded_.size());
-        simd::gather_rows(channels.data(), 1, rows_.count, elements_, gathered.data(),
+        simd::gather_rows(streams.channels.data(), 1, rows_.count, elements_, gathered.data(),
                           rows_.stride);
         return gathered == padded_;
     }
@@ -129,21 +123,62 @@ public:
         return good;
     }
 
-    bool sums_squares() const
+    bool measures() const
     {
-        double sum = 0;
-        for (const double value : tight_) {
-            sum += value * value;
+        const auto levels = levels_of(rows_);
+        bool good = true;
+        for (std::size_t k = 0; k < width_; ++k) {
+            double sum = 0;
+            for (std::size_t n = 0; n < count_; ++n) {
+                sum += at(n, k) * at(n, k);
+                good &= at(n, k) * at(n, k) <= 1.000001 * levels[stride_ + k];
+            }
+            good &= close(levels[k], sum, count_) && levels[stride_ + k] <= levels[k];
         }
-        return close(simd::energy(rows_), sum, 10 * tight_.size());
+        return good;
     }
 
-    bool updates_gram() const
+    bool takes_in(bool interleaved) const
     {
-        const auto taper = noise(count_);
+        simd::Rows rows = rows_;
+        rows.count = std::max(rows.count / simd::spare_rows - 1, 0) * simd::spare_rows;
+        simd::AlignedVector<float> weights(2 * stride_);
+        simd::copy_rows(noise(2 * width_).data(), 2, rows.width, weights.data(), rows.stride);
+        std::vector<float> expected(2 * count_);
+        simd::apply(rows, weights.data(), expected.data());
+
+        const Streams streams = split();
+        simd::AlignedVector<float> target(rows.count * stride_);
+        simd::AlignedVector<float> levels(2 * stride_);
+        std::vector<float> output(2 * count_);
+        return simd::take_in({interleaved ? tight_.data() : nullptr, streams.channels.data(),
+                              interleaved ? 0U : 1U, rows.count, rows.width, target.data(),
+                              rows.stride, levels.data(), weights.data(), output.data()}) &&
+               output == expected && levels == levels_of(rows) &&
+               std::equal(target.begin(), target.end(), padded_.begin());
+    }
+
+    /// The taper rises from `oldest` to 1. Errors count against the two elements' own energies.
+    bool updates_gram(float oldest, double tolerance) const
+    {
+        std::vector<float> taper;
+        std::vector<float> roots;
+        for (std::size_t n = 1; n <= count_; ++n) {
+            taper.push_back(oldest +
+                            (1 - oldest) * static_cast<float>(n) / static_cast<float>(count_));
+            roots.push_back(std::sqrt(taper.back()));
+        }
+        const auto levels = levels_of(rows_);
+        simd::AlignedVector<float> scratch((count_ + 1) / 2 * stride_);
         simd::AlignedVector<double> gram(elements_ * stride_);
-        simd::update_gram(rows_, taper.data(), 1, gram.data());
-        simd::update_gram(rows_, taper.data(), 0.5, gram.data());
+        for (const double decay : {1.0, 0.5}) {
+            simd::update_gram(
+                {rows_, taper.data(), roots.data(), levels.data(), decay, scratch.data()},
+                gram.data());
+        }
+        const auto length = [&](std::size_t i) {
+            return std::sqrt(levels[2 * i] + levels[2 * i + 1]);
+        };
         bool good = true;
         for (int i = 0; i < elements_; ++i) {
             for (int k = i; k < elements_; ++k) {
@@ -151,7 +186,26 @@ public:
                 for (std::size_t n = 0; n < count_; ++n) {
                     sum += 1.5 * taper[n] * sample(n, i) * std::conj(sample(n, k));
                 }
-                good &= close(simd::gram_entry(gram.data(), rows_.stride, i, k), sum, count_);
+                good &= std::abs(simd::gram_entry(gram.data(), rows_.stride, i, k) - sum) <=
+                        tolerance * length(i) * length(k);
+            }
+        }
+        return good;
+    }
+
+    /// The inputs that come nearest to overflowing integer sums, on very unequal elements.
+    bool updates_gram_at_extremes()
+    {
+        bool good = true;
+        for (const std::size_t live_rows : {count_, std::size_t{1}}) {
+            for (const float imaginary : {1.0F, -1.0F, 0.0F}) {
+                for (std::size_t i = 0; i < tight_.size(); ++i) {
+                    const float gain = std::array{1e-15F, 3.0F, -1e15F}[i % width_ / 2 % 3];
+                    tight_[i] = i / width_ < live_rows ? gain * (i % 2 == 0 ? 1 : imaginary) : 0;
+                }
+                simd::copy_rows(tight_.data(), rows_.count, rows_.width, padded_.data(),
+                                rows_.stride);
+                good &= updates_gram(1, 1e-3); // constant values all round the same way
             }
         }
         return good;
@@ -225,6 +279,32 @@ public:
     }
 
 private:
+    struct Streams {
+        std::vector<std::vector<float>> samples;
+        std::vector<const float*> channels;
+    };
+
+    /// The rows as one stream for each element, from sample 1 on.
+    Streams split() const
+    {
+        Streams streams;
+        streams.samples.assign(elements_, std::vector<float>(2 * (count_ + 1)));
+        for (std::size_t m = 0; m < streams.samples.size(); ++m) {
+            for (std::size_t i = 0; i < 2 * count_; ++i) {
+                streams.samples[m][i + 2] = tight_[i / 2 * width_ + 2 * m + i % 2];
+            }
+            streams.channels.push_back(streams.samples[m].data());
+        }
+        return streams;
+    }
+
+    simd::AlignedVector<float> levels_of(const simd::Rows& rows) const
+    {
+        simd::AlignedVector<float> levels(2 * stride_);
+        simd::measure(rows, levels.data());
+        return levels;
+    }
+
     double at(std::size_t row, std::size_t column) const { return tight_[row * width_ + column]; }
 
     Complex sample(std::size_t row, std::size_t element) const
@@ -251,8 +331,8 @@ int main()
         set_simd_target(target);
         std::cout << simd_target() << '\n';
         for (const int elements : {1, 2, 3, 4, 5, 7, 8, 9, 13, 16, 17, 24, 31, 33, 64, 255, 256}) {
-            for (const int count : {1, 2, 3, 7, 8, 9, 33, 255, 256}) {
-                if (elements > 64 && count > 9) {
+            for (const int count : {1, 2, 3, 7, 8, 9, 33, 65, 255, 256}) {
+                if (elements > 64 && count > 9 && count != 65) {
                     continue; // slow under emulation, and no new path
                 }
                 const auto check = [&](const char* kernel, bool good) {
@@ -269,11 +349,14 @@ int main()
                 check("apply", sizes.applies());
                 check("correlate", sizes.correlates());
                 check("slide", sizes.slides());
-                check("energy", sizes.sums_squares());
-                check("update_gram", sizes.updates_gram());
+                check("measure", sizes.measures());
+                check("take_in", sizes.takes_in(true) && sizes.takes_in(false));
+                check("update_gram, steep taper", sizes.updates_gram(0, 4e-6));
+                check("update_gram, mild taper", sizes.updates_gram(0.6F, 1.2e-4)); // 2^-13
                 check("describe_columns", sizes.describes_columns());
                 check("moments or kurtosis_score", sizes.measures_and_scores());
                 check("add_columns or dot_columns", sizes.multiplies_columns());
+                check("update_gram, extremes", elements > 64 || sizes.updates_gram_at_extremes());
             }
         }
     }

@@ -29,7 +29,10 @@ private:
             if (auxiliary.norm() <= 1e-6 * gradient.norm()) {
                 break;
             }
-            weights -= auxiliary.squaredNorm() / quadratic_form(covariance, auxiliary) * auxiliary;
+            // Without noise the covariance is singular, and the step would have no bound.
+            const double curvature =
+                quadratic_form(covariance, auxiliary) / auxiliary.squaredNorm();
+            weights -= auxiliary / std::max(curvature, rounding_loading);
         }
         return weights;
     }

@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Included once per instruction set by kernels.cc.
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::rjio::simd::HWY_NAMESPACE
+{
+
+/// Adds one vector from each row of a group to the two rows of `levels`.
+HWY_INLINE void add_levels(const Group& values, float* HWY_RESTRICT levels, std::ptrdiff_t size)
+{
+    Floats squares = hn::Zero(floats);
+    RJIO_UNROLL for (int k = 0; k < group; ++k)
+    {
+        squares = hn::MulAdd(values[k], values[k], squares);
+    }
+    hn::Store(hn::Add(hn::Load(floats, levels), squares), floats, levels);
+    hn::Store(hn::Max(hn::Load(floats, levels + size), squares), floats, levels + size);
+}
+
+void measure(Rows rows, float* HWY_RESTRICT levels)
+{
+    for (std::ptrdiff_t n = 0; n < rows.count; n += group) {
+        for (int column = 0; column < rows.width; column += lanes) {
+            Group values;
+            RJIO_UNROLL for (int k = 0; k < group; ++k)
+            {
+                values[k] = n + k < rows.count
+                                ? hn::Load(floats, rows.data + (n + k) * rows.stride + column)
+                                : hn::Zero(floats);
+            }
+            add_levels(values, levels + column, padded(rows.width));
+        }
+    }
+}
+
+#if HWY_TARGET == HWY_SCALAR
+
+bool take_in(const Intake& job)
+{
+    if (job.interleaved != nullptr) {
+        copy_rows(job.interleaved + job.first * job.width, job.count, job.width, job.target,
+                  job.stride);
+    } else {
+        gather_rows(job.channels, job.first, job.count, job.width / 2, job.target, job.stride);
+    }
+    const Rows rows{job.target, job.count, job.width, job.stride};
+    HWY_NAMESPACE::measure(rows, job.levels);
+    return HWY_NAMESPACE::apply(rows, job.weights, job.output);
+}
+
+#else
+
+template <bool OneVector, bool Interleaved>
+HWY_NOINLINE bool take_in_from(const Intake job)
+{
+    const std::ptrdiff_t size = OneVector ? widest : padded(job.width);
+    const std::ptrdiff_t stride = job.stride;
+    auto sane = hn::FirstN(floats, lanes);
+    for (std::ptrdiff_t n = 0; n < job.count; n += group) {
+        const auto read = [&](std::ptrdiff_t column, Group& values) HWY_ATTR RJIO_INLINED {
+            const std::ptrdiff_t left = job.width - column;
+            if constexpr (Interleaved) {
+                const float* source = job.interleaved + (job.first + n) * job.width + column;
+                const auto inside = hn::FirstN(floats, std::min(left, lanes));
+                RJIO_UNROLL for (std::ptrdiff_t k = 0; k < group; ++k)
+                {
+                    values[k] =
+                        hn::IfThenElseZero(inside, hn::LoadU(floats, source + k * job.width));
+                }
+            } else {
+                gather_square(job.channels + column / 2, left / 2, 2 * (job.first + n), values);
+            }
+            store_group(values, job.target + n * stride + column, stride);
+            add_levels(values, job.levels + column, size);
+        };
+        const Floats result = outputs_of<OneVector>(read, job.width, job.weights);
+        hn::StoreU(result, floats, job.output + 2 * n);
+        sane = hn::And(sane, is_sane(result));
+    }
+    return hn::AllTrue(floats, sane);
+}
+
+bool take_in(const Intake& job)
+{
+    const bool one_vector = job.width <= lanes;
+    if (job.interleaved != nullptr) {
+        return one_vector ? take_in_from<true, true>(job) : take_in_from<false, true>(job);
+    }
+    return one_vector ? take_in_from<true, false>(job) : take_in_from<false, false>(job);
+}
+
+#endif
+
+} // namespace gr::rjio::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
