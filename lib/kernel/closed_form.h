@@ -26,7 +26,7 @@ public:
         Matrix covariance = Matrix::Identity(elements, elements); // white until there are data
         if (covariance_.weight() > 0) {
             covariance = covariance_.mean();
-            covariance /= covariance.diagonal().real().mean();
+            covariance *= 1 / covariance.diagonal().real().mean();
         }
         weights = weights_for(covariance);
     }

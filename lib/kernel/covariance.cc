@@ -26,7 +26,7 @@ void Covariance::add(const Frame& frame)
     const double decay = powers_[count];
     const simd::Rows rows = frame.rows();
     const int oldest = Frame::longest - count;
-    scratch_.resize(Frame::longest / 2 * rows.stride);
+    scratch_.resize(std::max<std::size_t>(scratch_.size(), count * rows.stride));
     simd::update_gram(
         {rows, &taper_[oldest], &root_taper_[oldest], frame.levels(), decay, scratch_.data()},
         gram_.data());

@@ -18,6 +18,12 @@ int stride_for(int elements)
     return width % 64 == 0 ? width + simd::widest : width;
 }
 
+simd::Source kernel_source(Snapshots source, std::size_t first)
+{
+    return {reinterpret_cast<const float*>(source.interleaved),
+            reinterpret_cast<const float* const*>(source.channels), first};
+}
+
 /// The two padded rows with which simd::apply gives w^H x.
 void pack(const Complex* weights, int elements, float* rows)
 {
@@ -44,6 +50,7 @@ Frame::Frame(int elements, int capacity)
 void Frame::resize(int size)
 {
     size_ = size;
+    upcoming_ = {};
     measured_ = 0;
 }
 
@@ -72,9 +79,8 @@ simd::Rows Frame::rows(int first, int count) const
 void Frame::append(Snapshots source, std::size_t first, int count)
 {
     float* target = end_of_rows();
-    upcoming_ = nullptr;
+    upcoming_ = kernel_source(source, first + count);
     if (source.interleaved != nullptr) {
-        upcoming_ = source.interleaved + (first + count) * elements_;
         simd::copy_rows(reinterpret_cast<const float*>(source.interleaved + first * elements_),
                         count, 2 * elements_, target, stride_);
     } else {
@@ -101,10 +107,9 @@ bool Frame::append_and_apply(Snapshots source, std::size_t first, int count, std
     }
     bool sane = head == 0 || in_steps(0, head);
     levels();
-    sane &= simd::take_in({reinterpret_cast<const float*>(source.interleaved),
-                           reinterpret_cast<const float* const*>(source.channels), first + head,
-                           body, 2 * elements_, end_of_rows(), stride_, levels_.data(),
-                           weights.data(), reinterpret_cast<float*>(output + head)});
+    sane &= simd::take_in({kernel_source(source, first + head), body, 2 * elements_, end_of_rows(),
+                           stride_, levels_.data(), weights.data(),
+                           reinterpret_cast<float*>(output + head)});
     size_ += body;
     measured_ = size_;
     return in_steps(head + body, count - head - body) && sane;

@@ -57,7 +57,7 @@ private:
     int capacity_;
     int stride_; // floats
     int size_ = 0;
-    const Sample* upcoming_ = nullptr;
+    simd::Source upcoming_; // points into the caller's memory, so a new frame forgets it
     simd::AlignedVector<float> values_;
     mutable simd::AlignedVector<float> levels_; // of the first measured_ snapshots
     mutable int measured_ = 0;

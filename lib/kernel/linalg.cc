@@ -4,6 +4,8 @@
 #include "simd/kernels.h"
 #include <Eigen/Eigenvalues>
 
+#include <array>
+
 namespace gr::rjio::kernel
 {
 
@@ -111,17 +113,38 @@ Cholesky::Cholesky(const Matrix& hermitian, double loading)
 
 Vector Cholesky::solve(const Vector& right) const
 {
+    // A few columns at a time: with one, calling the kernels takes longer than their work.
+    constexpr Index width = 4;
     const Index size = right.size();
     Vector result = right;
-    for (Index k = 0; k < size; ++k) {
-        result[k] /= lower_(k, k).real();
-        const Complex factor = -result[k];
-        simd::add_columns(columns(lower_, k + 1, k, 1), &factor, result.data() + k + 1);
+    std::array<Complex, width> found;
+    for (Index first = 0; first < size; first += width) {
+        const Index end = std::min(first + width, size);
+        for (Index k = first; k < end; ++k) {
+            Complex rest = result[k];
+            for (Index i = first; i < k; ++i) {
+                rest += lower_(k, i) * found[i - first];
+            }
+            result[k] = rest * (1 / lower_(k, k).real());
+            found[k - first] = -result[k];
+        }
+        if (end < size) {
+            simd::add_columns(columns(lower_, end, first, width), found.data(), &result[end]);
+        }
     }
-    for (Index k = size - 1; k >= 0; --k) {
-        Complex known;
-        simd::dot_columns(columns(lower_, k + 1, k, 1), result.data() + k + 1, &known);
-        result[k] = (result[k] - known) / lower_(k, k).real();
+    for (Index first = (size - 1) / width * width; first >= 0; first -= width) {
+        const Index end = std::min(first + width, size);
+        found = {};
+        if (end < size) {
+            simd::dot_columns(columns(lower_, end, first, width), &result[end], found.data());
+        }
+        for (Index k = end - 1; k >= first; --k) {
+            Complex rest = result[k] - found[k - first];
+            for (Index i = end - 1; i > k; --i) {
+                rest -= std::conj(lower_(i, k)) * result[i];
+            }
+            result[k] = rest * (1 / lower_(k, k).real());
+        }
     }
     return result;
 }

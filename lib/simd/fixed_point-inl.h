@@ -15,7 +15,8 @@ constexpr hn::Repartition<std::int16_t, decltype(floats)> shorts;
 
 /// The finest rounding step for each element at which no value reaches 2^14 and no column's energy
 /// 2^30. Then a + b fits 16 bits and, by Cauchy and Schwarz, every sum of products fits 32.
-HWY_INLINE void choose_steps(const float* levels, int width, float* HWY_RESTRICT steps)
+HWY_INLINE void choose_steps(const float* levels, int width, float* HWY_RESTRICT steps,
+                             float* HWY_RESTRICT scales)
 {
     constexpr float margin = 1.01F;        // for the rounding itself
     constexpr float least_energy = 1e-33F; // covers the squares that underflowed
@@ -24,69 +25,59 @@ HWY_INLINE void choose_steps(const float* levels, int width, float* HWY_RESTRICT
         Floats bound =
             hn::Max(hn::Load(floats, levels + column), hn::Mul(peaks, hn::Set(floats, 4)));
         bound = hn::Max(hn::Max(bound, hn::Reverse2(floats, bound)), hn::Set(floats, least_energy));
-        hn::Store(hn::Mul(hn::Sqrt(bound), hn::Set(floats, margin / (1 << 15))), floats,
-                  steps + column);
+        const Floats step = hn::Mul(hn::Sqrt(bound), hn::Set(floats, margin / (1 << 15)));
+        hn::Store(step, floats, steps + column);
+        hn::Store(hn::Div(hn::Set(floats, 1), step), floats, scales + column);
     }
 }
 
-/// Gives half as many rows, in `scratch`: row n holds rows 2n and 2n + 1, times their `gains`.
-HWY_INLINE Rows round_rows(const Rows rows, const float* gains, const float* steps,
-                           float* HWY_RESTRICT scratch, Prefetcher& ahead)
-{
-    HWY_ALIGN float scales[widest_row];
-    for (int column = 0; column < rows.width; column += lanes) {
-        hn::Store(hn::Div(hn::Set(floats, 1), hn::Load(floats, steps + column)), floats,
-                  scales + column);
-    }
-    // Adding this leaves the nearest integer in a float's low bits.
-    const Floats rounder = hn::Set(floats, 3 << 22);
-    Prefetcher prefetcher = ahead;
-    const auto round_pair = [&](std::ptrdiff_t n, std::ptrdiff_t next, float next_gain) HWY_ATTR {
-        const Floats gain = hn::Set(floats, gains[n]);
-        prefetcher.advance();
-        for (int column = 0; column < rows.width; column += lanes) {
-            const Floats scale = hn::Load(floats, scales + column);
-            const Floats low = hn::MulAdd(hn::Load(floats, rows.data + n * rows.stride + column),
-                                          hn::Mul(scale, gain), rounder);
-            const Floats high =
-                hn::MulAdd(hn::Load(floats, rows.data + next * rows.stride + column),
-                           hn::Mul(scale, hn::Set(floats, next_gain)), rounder);
-            const auto both = hn::Or(hn::ShiftLeft<16>(hn::BitCast(words, high)),
-                                     hn::And(hn::BitCast(words, low), hn::Set(words, 0xffff)));
-            hn::Store(hn::BitCast(floats, both), floats, scratch + n / 2 * rows.stride + column);
-        }
-    };
-    std::ptrdiff_t n = 0;
-    for (; n + 1 < rows.count; n += 2) {
-        round_pair(n, n + 1, gains[n + 1]);
-    }
-    if (n < rows.count) {
-        round_pair(n, n, 0);
-    }
-    ahead = prefetcher;
-    return {scratch, (rows.count + 1) / 2, rows.width, rows.stride};
-}
-
-/// The arithmetic of update_gram() on rounded rows.
+/// The arithmetic of update_gram() on an even number of rows, which it rounds. `Fused` takes
+/// AVX-512 VNNI, and gives the same sums sooner.
+template <bool Fused>
 struct FixedPoint {
     // The compiler's own vector type: with Highway's, GCC copies every sum on every turn of a loop.
     using Sum [[gnu::vector_size(sizeof(Floats))]] = std::int32_t;
     using Words = hn::Vec<decltype(words)>;
 
+    Rows rows;
+    const float* gains;
     const float* steps;
+    const float* scales; // their reciprocals
+    float* rounded;
+
+    /// What the tiles multiply: row n holds rows 2n and 2n + 1, once mixed() has been there.
+    Rows factors() const { return {rounded, rows.count / 2, rows.width, rows.stride}; }
+
+    /// Each lane's low 16 bits are its nearest integer.
+    HWY_INLINE Words round(std::ptrdiff_t row, std::ptrdiff_t column) const
+    {
+        const Floats scale =
+            hn::Mul(hn::Load(floats, scales + column), hn::Set(floats, gains[row]));
+        const Floats values = hn::Load(floats, rows.data + row * rows.stride + column);
+        return hn::BitCast(words, hn::MulAdd(values, scale, hn::Set(floats, 3 << 22)));
+    }
 
     static HWY_INLINE Sum zero() { return Sum{}; }
 
     static HWY_INLINE Sum add_product(Floats left, Floats right, Sum sum)
     {
+        if constexpr (Fused) {
+            // Highway 1.0 has no target with this instruction.
+            asm("vpdpwssd %2, %1, %0" : "+v"(sum) : "v"(left.raw), "v"(right.raw));
+            return sum;
+        }
         Words unused = hn::Zero(words);
         const Words product = hn::ReorderWidenMulAccumulate(
             words, hn::BitCast(shorts, left), hn::BitCast(shorts, right), hn::Zero(words), unused);
         return sum + reinterpret_cast<Sum>(product.raw);
     }
 
-    static HWY_INLINE Floats mix(Floats values, std::ptrdiff_t /*row*/)
+    HWY_INLINE Floats mixed(std::ptrdiff_t row, std::ptrdiff_t column) const
     {
+        const Words both = hn::Or(hn::And(round(2 * row, column), hn::Set(words, 0xffff)),
+                                  hn::ShiftLeft<16>(round(2 * row + 1, column)));
+        const Floats values = hn::BitCast(floats, both);
+        hn::Store(values, floats, rounded + row * rows.stride + column);
         const auto signs =
             hn::BitCast(shorts, hn::OddEven(hn::Set(words, 0x10001), hn::Set(words, -1)));
         const auto swapped = hn::BitCast(shorts, hn::Reverse2(floats, values));

@@ -41,7 +41,10 @@ constexpr int tile_size = lanes == widest || HWY_ARCH_ARM_A64 ? 16 : 12;
 struct SinglePrecision {
     using Sum = Floats;
 
+    Rows rows;
     const float* taper;
+
+    Rows factors() const { return rows; }
 
     static HWY_INLINE Sum zero() { return hn::Zero(floats); }
 
@@ -51,8 +54,9 @@ struct SinglePrecision {
     }
 
     /// The tapered (a - b, a + b) of each element.
-    HWY_INLINE Floats mix(Floats values, std::ptrdiff_t row) const
+    HWY_INLINE Floats mixed(std::ptrdiff_t row, std::ptrdiff_t column) const
     {
+        const Floats values = hn::Load(floats, rows.data + row * rows.stride + column);
         const Floats signs = hn::OddEven(hn::Set(floats, 1), hn::Set(floats, -1));
         const Floats tapered = hn::Mul(values, hn::Set(floats, taper[row]));
         return hn::MulAdd(hn::Reverse2(floats, tapered), signs, tapered);
@@ -69,9 +73,9 @@ struct SinglePrecision {
 template <typename Arithmetic>
 struct GramPass {
     Arithmetic arithmetic;
-    Rows rows;
     double decay;
     Prefetcher prefetcher;
+    Rows rows = arithmetic.factors();
     int column = 0; // where the panel starts
 };
 
@@ -117,8 +121,8 @@ HWY_NOINLINE void gram_tile(GramPass<Arithmetic>& pass, std::ptrdiff_t element,
         {
             Doubles low;
             Doubles high;
-            pass.arithmetic.template widen<Pairs>(sums[i][v], element + i, pass.column + v * lanes,
-                                                  low, high);
+            pass.arithmetic.template widen<Pairs>(
+                sums[i][v], element + i, pass.column + (Pairs ? 1 : 2) * v * lanes, low, high);
             double* target = gram + (element + i) * padded(pass.rows.width) + v * lanes;
             hn::Store(hn::MulAdd(hn::Load(doubles, target), decay, low), doubles, target);
             target += lanes / 2;
@@ -144,46 +148,61 @@ HWY_INLINE void gram_strip(Pass& pass, int first, int end, const float* panel, d
 
 /// Writes the (a - b, a + b) of each element, and with `Sums` every a + b on its own.
 template <int Vectors, bool Sums, typename Pass>
-HWY_INLINE void pack_panel(Pass& pass, float* HWY_RESTRICT panel, float* HWY_RESTRICT sums)
+HWY_NOINLINE void pack_panel(Pass& pass, std::ptrdiff_t column, float* HWY_RESTRICT panel,
+                             float* HWY_RESTRICT sums)
 {
-    Pass local = pass; // which no store can touch, so it stays in registers
-    const float* row = local.rows.data + local.column;
-    for (std::ptrdiff_t n = 0; n < local.rows.count; ++n, row += local.rows.stride) {
-        local.prefetcher.advance();
+    const auto arithmetic = pass.arithmetic; // copies, which no store can touch
+    Prefetcher prefetcher = pass.prefetcher;
+    const int count = pass.rows.count;
+    for (std::ptrdiff_t n = 0; n < count; ++n) {
+        prefetcher.advance();
         Floats mixed[Vectors];
         RJIO_UNROLL for (int v = 0; v < Vectors; ++v)
         {
-            mixed[v] = local.arithmetic.mix(hn::Load(floats, row + v * lanes), n);
+            mixed[v] = arithmetic.mixed(n, column + v * lanes);
             hn::Store(mixed[v], floats, panel + (n * Vectors + v) * lanes);
         }
         if constexpr (Sums) {
-            hn::Store(hn::ConcatOdd(floats, mixed[1], mixed[0]), floats, sums + n * lanes);
+            hn::Store(hn::ConcatOdd(floats, mixed[1], mixed[0]), floats, sums + n * gram_block);
         }
     }
-    pass.prefetcher = local.prefetcher;
+    pass.prefetcher = prefetcher;
 }
 
+/// Takes a block of elements at a time, while it is in the cache. `sums` keeps each a + b.
 template <typename Arithmetic>
-HWY_NOINLINE void sum_panels(GramPass<Arithmetic> pass, double* gram)
+HWY_INLINE void sum_blocks(GramPass<Arithmetic> pass, float* sums, double* gram)
 {
-    HWY_ALIGN float panel[2 * lanes * most_gram_rows];
-    HWY_ALIGN float sums[lanes * most_gram_rows];
-    constexpr int step = lanes;
-    const int elements = pass.rows.width / 2;
-    for (int column = 0; column < pass.rows.width; column += 2 * step) {
-        const int block = column / 2 / gram_block * gram_block;
-        const int end = std::min(block + gram_block, elements);
-        pass.column = column;
-        if (pass.rows.width - column <= step) {
-            pack_panel<1, false>(pass, panel, nullptr);
-            gram_strip<1, true>(pass, 0, end, panel, gram + column);
-        } else if (end == elements) {
-            pack_panel<2, false>(pass, panel, nullptr);
-            gram_strip<2, true>(pass, 0, end, panel, gram + column);
-        } else {
-            pack_panel<2, true>(pass, panel, sums);
-            gram_strip<2, true>(pass, 0, end, panel, gram + column);
-            gram_strip<1, false, tile_size>(pass, end, elements, sums, gram + block + column / 2);
+    HWY_ALIGN float panels[2 * gram_block * most_gram_rows];
+    constexpr int step = 2 * lanes;
+    const int width = pass.rows.width;
+    const std::ptrdiff_t count = pass.rows.count;
+    for (int block = 0; 2 * block < width; block += gram_block) {
+        const int end = std::min(block + gram_block, width / 2);
+        const auto panel = [&](int column) { return panels + (column - 2 * block) * count; };
+        for (int column = 2 * block; column < 2 * end; column += step) {
+            if (width - column <= lanes) {
+                pack_panel<1, false>(pass, column, panel(column), nullptr);
+            } else if (2 * end == width) {
+                pack_panel<2, false>(pass, column, panel(column), nullptr);
+            } else {
+                pack_panel<2, true>(pass, column, panel(column),
+                                    sums + block * count + column / 2 - block);
+            }
+        }
+        for (int column = 2 * block; column < 2 * end; column += step) {
+            pass.column = column;
+            if (width - column <= lanes) {
+                gram_strip<1, true>(pass, 0, end, panel(column), gram + column);
+            } else {
+                gram_strip<2, true>(pass, 0, end, panel(column), gram + column);
+            }
+        }
+        for (int earlier = 0; earlier < block; earlier += gram_block) {
+            pass.column = 2 * earlier;
+            constexpr int vectors = gram_block / lanes;
+            gram_strip<vectors, false, tile_size / vectors>(
+                pass, block, end, sums + earlier * count, gram + pass.column);
         }
     }
 }
@@ -195,17 +214,27 @@ void update_gram(const GramUpdate& update, double* gram)
     const int passes = panels + (panels * rows.width / 2 + 11) / 12; // roughly, with the tiles
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
     // Under a steep taper, the rounding of rows that count for little would outweigh them.
-    if (rows.count >= fewest_rounded_rows && update.taper[0] >= 0.5F) {
+    if (rows.count >= fewest_rounded_rows && rows.count % 2 == 0 && update.taper[0] >= 0.5F) {
         HWY_ALIGN float steps[widest_row];
-        choose_steps(update.levels, rows.width, steps);
-        Prefetcher prefetcher(rows, passes + 1, 2);
-        const Rows rounded = round_rows(rows, update.root_taper, steps, update.scratch, prefetcher);
-        sum_panels<FixedPoint>({{steps}, rounded, update.decay, prefetcher}, gram);
+        HWY_ALIGN float scales[widest_row];
+        choose_steps(update.levels, rows.width, steps, scales);
+        float* sums = update.scratch + rows.count / 2 * rows.stride;
+        const auto sum_with = [&](auto fused) HWY_ATTR {
+            sum_blocks<FixedPoint<fused>>({{rows, update.root_taper, steps, scales, update.scratch},
+                                           update.decay,
+                                           Prefetcher(rows, passes, 2)},
+                                          sums, gram);
+        };
+        if (__builtin_cpu_supports("avx512vnni")) {
+            sum_with(std::bool_constant<lanes == widest>());
+        } else {
+            sum_with(std::false_type());
+        }
         return;
     }
 #endif
-    sum_panels<SinglePrecision>({{update.taper}, rows, update.decay, Prefetcher(rows, passes)},
-                                gram);
+    sum_blocks<SinglePrecision>({{rows, update.taper}, update.decay, Prefetcher(rows, passes)},
+                                update.scratch, gram);
 }
 
 #endif

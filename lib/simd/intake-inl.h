@@ -38,11 +38,12 @@ void measure(Rows rows, float* HWY_RESTRICT levels)
 
 bool take_in(const Intake& job)
 {
-    if (job.interleaved != nullptr) {
-        copy_rows(job.interleaved + job.first * job.width, job.count, job.width, job.target,
-                  job.stride);
+    if (job.source.interleaved != nullptr) {
+        copy_rows(job.source.interleaved + job.source.first * job.width, job.count, job.width,
+                  job.target, job.stride);
     } else {
-        gather_rows(job.channels, job.first, job.count, job.width / 2, job.target, job.stride);
+        gather_rows(job.source.channels, job.source.first, job.count, job.width / 2, job.target,
+                    job.stride);
     }
     const Rows rows{job.target, job.count, job.width, job.stride};
     HWY_NAMESPACE::measure(rows, job.levels);
@@ -61,7 +62,8 @@ HWY_NOINLINE bool take_in_from(const Intake job)
         const auto read = [&](std::ptrdiff_t column, Group& values) HWY_ATTR RJIO_INLINED {
             const std::ptrdiff_t left = job.width - column;
             if constexpr (Interleaved) {
-                const float* source = job.interleaved + (job.first + n) * job.width + column;
+                const float* source =
+                    job.source.interleaved + (job.source.first + n) * job.width + column;
                 const auto inside = hn::FirstN(floats, std::min(left, lanes));
                 RJIO_UNROLL for (std::ptrdiff_t k = 0; k < group; ++k)
                 {
@@ -69,7 +71,8 @@ HWY_NOINLINE bool take_in_from(const Intake job)
                         hn::IfThenElseZero(inside, hn::LoadU(floats, source + k * job.width));
                 }
             } else {
-                gather_square(job.channels + column / 2, left / 2, 2 * (job.first + n), values);
+                gather_square(job.source.channels + column / 2, left / 2,
+                              2 * (job.source.first + n), values);
             }
             store_group(values, job.target + n * stride + column, stride);
             add_levels(values, job.levels + column, size);
@@ -84,7 +87,7 @@ HWY_NOINLINE bool take_in_from(const Intake job)
 bool take_in(const Intake& job)
 {
     const bool one_vector = job.width <= lanes;
-    if (job.interleaved != nullptr) {
+    if (job.source.interleaved != nullptr) {
         return one_vector ? take_in_from<true, true>(job) : take_in_from<false, true>(job);
     }
     return one_vector ? take_in_from<true, false>(job) : take_in_from<false, false>(job);

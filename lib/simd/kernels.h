@@ -47,14 +47,21 @@ struct AlignedAllocator {
 template <typename T>
 using AlignedVector = std::vector<T, AlignedAllocator<T>>;
 
+/// Snapshots from `first` on, out of tightly packed rows or else a stream for each element.
+struct Source {
+    const float* interleaved = nullptr;
+    const float* const* channels = nullptr;
+    std::size_t first = 0;
+};
+
 /// Sizes are in floats.
 struct Rows {
     const float* data;
     int count;
     int width;
     std::ptrdiff_t stride;
-    /// Where the next rows are likely to be read from, tightly packed. It is only ever prefetched.
-    const void* upcoming = nullptr;
+    /// Where the next rows are likely to be read from. It is only ever prefetched.
+    Source upcoming = {};
 };
 
 /// Pads `count` tightly packed rows.
@@ -80,11 +87,8 @@ void slide(const float* input, std::ptrdiff_t count, const std::vector<float>& t
 /// square. Cutting the rows at a multiple of spare_rows changes no bit.
 void measure(Rows rows, float* levels);
 
-/// Snapshots from `first` on, out of `interleaved` or else `channels`, and where they go.
 struct Intake {
-    const float* interleaved;
-    const float* const* channels;
-    std::size_t first;
+    Source source;
     int count; // a multiple of spare_rows; the source must hold that many more
     int width;
     float* target;
@@ -121,7 +125,7 @@ struct GramUpdate {
     const float* root_taper; // their square roots
     const float* levels;     // from measure()
     double decay;
-    float* scratch; // for half the rows
+    float* scratch; // as large as the rows
 };
 
 /// Decays the sums in `gram`, then adds each row's products times taper[n]. `gram` has a padded row
@@ -132,8 +136,9 @@ struct GramUpdate {
 /// difference. Where i lies in a later block than k, row i holds only b[i] (a[k] + b[k]), packed at
 /// the block's start: that is enough, by Gauss's product in three multiplications.
 ///
-/// On x86, many rows under a mild taper are first rounded to 16 bits, which is like noise 77 dB
-/// under each element's power. That harms the weights less than summing in single precision does.
+/// On x86, an even and large number of rows under a mild taper is first rounded to 16 bits, which
+/// is like noise 77 dB under each element's power. That harms the weights less than summing in
+/// single precision does.
 void update_gram(const GramUpdate& update, double* gram);
 constexpr int gram_block = 16;
 

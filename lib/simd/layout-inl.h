@@ -34,7 +34,6 @@ HWY_INLINE void gather_square(const float* const* channels, std::ptrdiff_t prese
                               std::size_t offset, Group& rows)
 {
     constexpr std::ptrdiff_t side = group;
-    constexpr std::size_t ahead = 2048; // bytes: the same place in the next frame
     const hn::Repartition<std::uint64_t, decltype(floats)> pairs;
     hn::Vec<decltype(pairs)> lines[side];
     RJIO_UNROLL for (std::ptrdiff_t k = 0; k < side; ++k)
@@ -42,7 +41,6 @@ HWY_INLINE void gather_square(const float* const* channels, std::ptrdiff_t prese
         lines[k] = hn::Zero(pairs);
         if (k < present) {
             lines[k] = hn::BitCast(pairs, hn::LoadU(floats, channels[k] + offset));
-            prefetch(reinterpret_cast<std::uintptr_t>(channels[k] + offset) + ahead);
         }
     }
     RJIO_UNROLL for (std::ptrdiff_t stage = 1; stage < side; stage *= 2)

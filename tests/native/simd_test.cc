@@ -151,9 +151,15 @@ public:
         simd::AlignedVector<float> target(rows.count * stride_);
         simd::AlignedVector<float> levels(2 * stride_);
         std::vector<float> output(2 * count_);
-        return simd::take_in({interleaved ? tight_.data() : nullptr, streams.channels.data(),
-                              interleaved ? 0U : 1U, rows.count, rows.width, target.data(),
-                              rows.stride, levels.data(), weights.data(), output.data()}) &&
+        return simd::take_in({{interleaved ? tight_.data() : nullptr, streams.channels.data(),
+                               interleaved ? 0U : 1U},
+                              rows.count,
+                              rows.width,
+                              target.data(),
+                              rows.stride,
+                              levels.data(),
+                              weights.data(),
+                              output.data()}) &&
                output == expected && levels == levels_of(rows) &&
                std::equal(target.begin(), target.end(), padded_.begin());
     }
@@ -169,7 +175,7 @@ public:
             roots.push_back(std::sqrt(taper.back()));
         }
         const auto levels = levels_of(rows_);
-        simd::AlignedVector<float> scratch((count_ + 1) / 2 * stride_);
+        simd::AlignedVector<float> scratch(count_ * stride_);
         simd::AlignedVector<double> gram(elements_ * stride_);
         for (const double decay : {1.0, 0.5}) {
             simd::update_gram(
@@ -331,8 +337,8 @@ int main()
         set_simd_target(target);
         std::cout << simd_target() << '\n';
         for (const int elements : {1, 2, 3, 4, 5, 7, 8, 9, 13, 16, 17, 24, 31, 33, 64, 255, 256}) {
-            for (const int count : {1, 2, 3, 7, 8, 9, 33, 65, 255, 256}) {
-                if (elements > 64 && count > 9 && count != 65) {
+            for (const int count : {1, 2, 3, 7, 8, 9, 33, 66, 255, 256}) {
+                if (elements > 64 && count > 9 && count != 66) {
                     continue; // slow under emulation, and no new path
                 }
                 const auto check = [&](const char* kernel, bool good) {

@@ -4,41 +4,22 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from gnuradio import blocks, gr
 
-from .._types import Samples
+from .._native import _replay
 from .workload import CYCLE, samples_for
 
 BUFFER = 1 << 15
 
 
-class Replay(gr.sync_block):
-    """Fills its buffers once and then only says that it has, so that it takes no time itself."""
-
-    def __init__(self, samples: Samples) -> None:
-        gr.sync_block.__init__(self, "replay", None, [np.complex64] * samples.shape[1])
-        self._samples = samples
-        for port in range(samples.shape[1]):
-            self.set_min_output_buffer(port, BUFFER)
-
-    def work(self, _: Sequence[Samples], outputs: Sequence[Samples]) -> int:
-        first, count = self.nitems_written(0), len(outputs[0])
-        if first < 2 * BUFFER:
-            rows = self._samples.take(range(first, first + count), axis=0, mode="wrap")
-            for output, column in zip(outputs, rows.T, strict=True):
-                output[:] = column
-        return count
-
-
 def flowgraph_rate(block: Any, elements: int, seconds: float) -> float:
     """With a stream for each element."""
     flowgraph = gr.top_block()
-    source = Replay(samples_for(elements))
+    source = _replay(samples_for(elements))
     for channel in range(elements):
+        source.set_min_output_buffer(channel, BUFFER)
         flowgraph.connect((source, channel), (block, channel))
     block.set_max_output_buffer(0, -1)  # an earlier run leaves a maximum, which cancels the minimum
     block.set_min_output_buffer(0, BUFFER)

@@ -11,6 +11,7 @@ PYBIND11_MODULE(_native, module)
     bind_beamformer(module);
     bind_scene(module);
     bind_blocks(module);
+    bind_replay(module);
 
     module.def("count_sources", count_sources, py::arg("eigenvalues"), py::arg("snapshots"));
 
