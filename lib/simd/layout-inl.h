@@ -35,25 +35,33 @@ HWY_INLINE void gather_square(const float* const* channels, std::ptrdiff_t prese
 {
     constexpr std::ptrdiff_t side = group;
     const hn::Repartition<std::uint64_t, decltype(floats)> pairs;
-    hn::Vec<decltype(pairs)> lines[side];
-    RJIO_UNROLL for (std::ptrdiff_t k = 0; k < side; ++k)
+    const hn::Half<decltype(floats)> halves;
+    using Pairs = hn::Vec<decltype(pairs)>;
+    // Loading by halves does the first stage of the transposition without a shuffle.
+    Pairs lines[side];
+    const auto half_of = [&](std::ptrdiff_t k, std::ptrdiff_t half) HWY_ATTR RJIO_INLINED {
+        return k < present ? hn::LoadU(halves, channels[k] + offset + half * side)
+                           : hn::Zero(halves);
+    };
+    RJIO_UNROLL for (std::ptrdiff_t k = 0; k < side / 2; ++k)
     {
-        lines[k] = hn::Zero(pairs);
-        if (k < present) {
-            lines[k] = hn::BitCast(pairs, hn::LoadU(floats, channels[k] + offset));
+        lines[k] = hn::BitCast(pairs, hn::Combine(floats, half_of(k + side / 2, 0), half_of(k, 0)));
+        lines[k + side / 2] =
+            hn::BitCast(pairs, hn::Combine(floats, half_of(k + side / 2, 1), half_of(k, 1)));
+    }
+    if constexpr (side >= 4) {
+        RJIO_UNROLL for (std::ptrdiff_t k = 0; k < side; k += 2)
+        {
+            const Pairs even = hn::InterleaveLower(pairs, lines[k], lines[k + 1]);
+            lines[k + 1] = hn::InterleaveUpper(pairs, lines[k], lines[k + 1]);
+            lines[k] = even;
         }
     }
-    RJIO_UNROLL for (std::ptrdiff_t stage = 1; stage < side; stage *= 2)
-    {
-        hn::Vec<decltype(pairs)> next[side];
-        RJIO_UNROLL for (std::ptrdiff_t k = 0; k < side / 2; ++k)
-        {
-            next[k] = hn::ConcatEven(pairs, lines[2 * k + 1], lines[2 * k]);
-            next[side / 2 + k] = hn::ConcatOdd(pairs, lines[2 * k + 1], lines[2 * k]);
-        }
-        RJIO_UNROLL for (std::ptrdiff_t k = 0; k < side; ++k)
-        {
-            lines[k] = next[k];
+    if constexpr (side == 8) {
+        for (const int k : {0, 1, 4, 5}) {
+            const Pairs even = hn::OddEvenBlocks(hn::SwapAdjacentBlocks(lines[k + 2]), lines[k]);
+            lines[k + 2] = hn::OddEvenBlocks(lines[k + 2], hn::SwapAdjacentBlocks(lines[k]));
+            lines[k] = even;
         }
     }
     RJIO_UNROLL for (std::ptrdiff_t k = 0; k < side; ++k)

@@ -24,14 +24,28 @@ bool apply(Rows rows, const float* HWY_RESTRICT weights, float* HWY_RESTRICT out
 
 #else
 
-/// Adds neighbouring complex lanes: the low half of the result comes from `low`.
-HWY_INLINE Floats add_neighbours(Floats low, Floats high)
+/// Complex lane k of the result is the sum of the complex lanes of rows[k], in one order for every
+/// k.
+HWY_INLINE Floats add_across(Group& rows)
 {
     const hn::Repartition<std::uint64_t, decltype(floats)> pairs;
-    const auto first = hn::BitCast(pairs, low);
-    const auto second = hn::BitCast(pairs, high);
-    return hn::Add(hn::BitCast(floats, hn::ConcatEven(pairs, second, first)),
-                   hn::BitCast(floats, hn::ConcatOdd(pairs, second, first)));
+    RJIO_UNROLL for (std::ptrdiff_t k = 0; k < group; k += 2)
+    {
+        const auto first = hn::BitCast(pairs, rows[k]);
+        const auto second = hn::BitCast(pairs, rows[k + 1]);
+        rows[k] = hn::Add(hn::BitCast(floats, hn::InterleaveLower(pairs, first, second)),
+                          hn::BitCast(floats, hn::InterleaveUpper(pairs, first, second)));
+    }
+    RJIO_UNROLL for (std::ptrdiff_t k = 0; group == 8 && k < group; k += 4)
+    {
+        rows[k] = hn::Add(hn::OddEvenBlocks(rows[k + 2], rows[k]),
+                          hn::SwapAdjacentBlocks(hn::OddEvenBlocks(rows[k], rows[k + 2])));
+    }
+    if constexpr (group == 2) {
+        return rows[0];
+    }
+    return hn::Add(hn::ConcatUpperLower(floats, rows[group / 2], rows[0]),
+                   hn::ConcatLowerUpper(floats, rows[group / 2], rows[0]));
 }
 
 /// Complex lane k of the result is w^H x for row k of a group, added in the same order for every k.
@@ -67,13 +81,7 @@ HWY_INLINE Floats outputs_of(const Reader& read, int width, const float* weights
             straight[k] = hn::Add(straight[k], hn::Reverse2(floats, across[k]));
         }
     }
-    RJIO_UNROLL for (std::ptrdiff_t k = 0; k < group - 1; ++k)
-    {
-        // A tree, kept as a queue in a ring: two leave, and their sum joins the end.
-        const std::ptrdiff_t pair = 2 * k % group;
-        straight[k] = add_neighbours(straight[pair], straight[pair + 1]);
-    }
-    return straight[group - 2];
+    return add_across(straight);
 }
 
 HWY_INLINE auto is_sane(Floats outputs)
