@@ -119,7 +119,7 @@ class Rjio:
         B, w = self.B, self.B[:, 0]
         for n in (1, 1, 1, *range(1, len(x) + 1)):
             R = covariance(x[:n])
-            power = np.vdot(w, R @ w).real
+            power = max(np.vdot(w, R @ w).real, 1e-9 * np.trace(R).real)
             self.turn(B.conj().T @ solve(R + 0.15 * power * np.eye(len(R)), B))
             load, h = self.loading * power * self.shape, B @ self.v
             w = mvdr(R + load, h)
