@@ -93,20 +93,20 @@ void Constraints::steer(const Aim& aim)
     targets_ = std::move(targets);
 }
 
-Vector Constraints::minimum_variance(const Cholesky& covariance) const
+void Constraints::minimum_variance(const Cholesky& covariance, Eigen::Ref<Vector> weights) const
 {
     if (basis_.cols() == 1) {
-        const Vector direction = covariance.solve(quiescent_);
-        return direction * (quiescent_.squaredNorm() / quiescent_.dot(direction));
+        weights = quiescent_;
+        covariance.solve_in_place(weights);
+        weights *= quiescent_.squaredNorm() / quiescent_.dot(weights);
+        return;
     }
     const Matrix directions = covariance.solve_columns(basis_);
-    Vector weights =
-        product(directions, Cholesky(adjoint_product(basis_, directions)).solve(targets_));
+    weights = product(directions, Cholesky(adjoint_product(basis_, directions)).solve(targets_));
     enforce(weights); // exact even where the small system had to be loaded
-    return weights;
 }
 
-void Constraints::enforce(Vector& weights) const
+void Constraints::enforce(Eigen::Ref<Vector> weights) const
 {
     for (Index k = 0; k < basis_.cols(); ++k) {
         weights += (targets_[k] - basis_.col(k).dot(weights)) * basis_.col(k);

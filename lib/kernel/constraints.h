@@ -20,9 +20,9 @@ public:
     /// The shortest weights that meet them.
     const Vector& quiescent() const { return quiescent_; }
     /// The weights that meet them with the least w^H R w, given R's factor.
-    Vector minimum_variance(const Cholesky& covariance) const;
+    void minimum_variance(const Cholesky& covariance, Eigen::Ref<Vector> weights) const;
     /// Moves weights to the nearest that meet them.
-    void enforce(Vector& weights) const;
+    void enforce(Eigen::Ref<Vector> weights) const;
 
 private:
     struct Direction {

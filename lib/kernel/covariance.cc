@@ -58,15 +58,21 @@ double Covariance::snapshots() const
 
 Matrix Covariance::mean() const
 {
+    Matrix result;
+    mean(result);
+    return result;
+}
+
+void Covariance::mean(Matrix& result) const
+{
     const double scale = weight_ > 0 ? 1 / weight_ : 0;
-    Matrix result(elements_, elements_);
+    result.resize(elements_, elements_);
     for (Index i = 0; i < elements_; ++i) {
         for (Index k = i; k < elements_; ++k) {
             result(i, k) = scale * simd::gram_entry(gram_.data(), stride_, i, k);
             result(k, i) = std::conj(result(i, k));
         }
     }
-    return result;
 }
 
 } // namespace gr::rjio::kernel

@@ -21,6 +21,7 @@ public:
 
     /// The mean of x x^H; zero before the first frame.
     Matrix mean() const;
+    void mean(Matrix& result) const;
 
     /// The sum of the snapshots' weights.
     double weight() const { return weight_; }

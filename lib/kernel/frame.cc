@@ -65,11 +65,6 @@ const Sample* Frame::row(int index) const
     return reinterpret_cast<const Sample*>(rows(index, 1).data);
 }
 
-Vector Frame::snapshot(int index) const
-{
-    return Eigen::Map<const Eigen::VectorXcf>(row(index), elements_).cast<Complex>();
-}
-
 simd::Rows Frame::rows(int first, int count) const
 {
     return {&values_[static_cast<std::size_t>(first) * stride_], count, 2 * elements_, stride_,
@@ -122,7 +117,7 @@ void Frame::append(const Frame& source, int first, int count)
     size_ += count;
 }
 
-void Frame::apply(const Vector& weights, Sample* output) const
+void Frame::apply(const Eigen::Ref<const Vector>& weights, Sample* output) const
 {
     alignas(simd::widest * sizeof(float)) std::array<float, two_rows> packed;
     pack(weights.data(), elements_, packed.data());
@@ -131,16 +126,21 @@ void Frame::apply(const Vector& weights, Sample* output) const
 
 Vector Frame::correlate(const Sample* signal) const
 {
+    Vector result(elements_);
+    correlate(signal, result);
+    return result;
+}
+
+void Frame::correlate(const Sample* signal, Eigen::Ref<Vector> result) const
+{
     alignas(simd::widest * sizeof(float)) std::array<float, two_rows> sums;
     simd::correlate(rows(), reinterpret_cast<const float*>(signal), sums.data());
     const float* by_real = sums.data();
     const float* by_imaginary = by_real + simd::padded(2 * elements_);
-    Vector result(elements_);
     for (Index m = 0; m < elements_; ++m) {
         result[m] = {by_real[2 * m] + by_imaginary[2 * m + 1],
                      by_real[2 * m + 1] - by_imaginary[2 * m]};
     }
-    return result;
 }
 
 double Frame::energy() const

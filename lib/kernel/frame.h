@@ -30,7 +30,11 @@ public:
     /// Good for writing until levels() or energy() is next called.
     Sample* row(int index);
     const Sample* row(int index) const;
-    Vector snapshot(int index) const;
+    /// A view, in double precision.
+    auto snapshot(int index) const
+    {
+        return Eigen::Map<const Eigen::VectorXcf>(row(index), elements_).cast<Complex>();
+    }
     simd::Rows rows(int first, int count) const;
     simd::Rows rows() const { return rows(0, size_); }
 
@@ -42,9 +46,10 @@ public:
     void append(const Frame& source, int first, int count);
 
     /// output[n] = weights^H x[n], for every snapshot.
-    void apply(const Vector& weights, Sample* output) const;
+    void apply(const Eigen::Ref<const Vector>& weights, Sample* output) const;
     /// The sum of x[n] conj(signal[n]).
     Vector correlate(const Sample* signal) const;
+    void correlate(const Sample* signal, Eigen::Ref<Vector> result) const;
     /// The sum of |x[n]|^2 over snapshots and elements.
     double energy() const;
     /// As simd::measure gives them.

@@ -38,23 +38,34 @@ bool factor(Matrix& lower, double floor)
 
 } // namespace
 
-Matrix product(const MatrixView& left, const MatrixView& right)
+void product(const MatrixView& left, const MatrixView& right, Eigen::Ref<Matrix> result)
 {
-    Matrix result = Matrix::Zero(left.rows(), right.cols());
+    result.setZero();
     for (Index k = 0; k < right.cols(); ++k) {
         simd::add_columns({left.data(), left.rows(), left.cols(), left.outerStride()},
                           right.col(k).data(), result.col(k).data());
     }
+}
+
+void adjoint_product(const MatrixView& left, const MatrixView& right, Eigen::Ref<Matrix> result)
+{
+    for (Index k = 0; k < right.cols(); ++k) {
+        simd::dot_columns({left.data(), left.rows(), left.cols(), left.outerStride()},
+                          right.col(k).data(), result.col(k).data());
+    }
+}
+
+Matrix product(const MatrixView& left, const MatrixView& right)
+{
+    Matrix result(left.rows(), right.cols());
+    product(left, right, result);
     return result;
 }
 
 Matrix adjoint_product(const MatrixView& left, const MatrixView& right)
 {
     Matrix result(left.cols(), right.cols());
-    for (Index k = 0; k < right.cols(); ++k) {
-        simd::dot_columns({left.data(), left.rows(), left.cols(), left.outerStride()},
-                          right.col(k).data(), result.col(k).data());
-    }
+    adjoint_product(left, right, result);
     return result;
 }
 
@@ -113,10 +124,16 @@ Cholesky::Cholesky(const Matrix& hermitian, double loading)
 
 Vector Cholesky::solve(const Vector& right) const
 {
+    Vector result = right;
+    solve_in_place(result);
+    return result;
+}
+
+void Cholesky::solve_in_place(Eigen::Ref<Vector> result) const
+{
     // A few columns at a time: with one, calling the kernels takes longer than their work.
     constexpr Index width = 4;
-    const Index size = right.size();
-    Vector result = right;
+    const Index size = result.size();
     std::array<Complex, width> found;
     for (Index first = 0; first < size; first += width) {
         const Index end = std::min(first + width, size);
@@ -146,14 +163,13 @@ Vector Cholesky::solve(const Vector& right) const
             result[k] = rest * (1 / lower_(k, k).real());
         }
     }
-    return result;
 }
 
 Matrix Cholesky::solve_columns(const Matrix& right) const
 {
-    Matrix result(right.rows(), right.cols());
+    Matrix result = right;
     for (Index column = 0; column < right.cols(); ++column) {
-        result.col(column) = solve(right.col(column));
+        solve_in_place(result.col(column));
     }
     return result;
 }
@@ -169,7 +185,7 @@ Vector Cholesky::distortionless(const Vector& steering) const
     return direction / steering.dot(direction);
 }
 
-void Cholesky::update(double decay, Vector vector)
+void Cholesky::update(double decay, Vector& vector)
 {
     const double root_decay = std::sqrt(decay);
     for (Index k = 0; k < vector.size(); ++k) {

@@ -27,6 +27,10 @@ Matrix product(const MatrixView& left, const MatrixView& right);
 /// left^H * right
 Matrix adjoint_product(const MatrixView& left, const MatrixView& right);
 
+/// The same into a result of the right size, so that nothing is allocated.
+void product(const MatrixView& left, const MatrixView& right, Eigen::Ref<Matrix> result);
+void adjoint_product(const MatrixView& left, const MatrixView& right, Eigen::Ref<Matrix> result);
+
 /// left * right^H
 Matrix outer_product(const MatrixView& left, const MatrixView& right);
 /// vector^H hermitian vector
@@ -52,12 +56,13 @@ public:
     explicit Cholesky(const Matrix& hermitian, double loading = 0);
 
     Vector solve(const Vector& right) const;
+    void solve_in_place(Eigen::Ref<Vector> result) const;
     Matrix solve_columns(const Matrix& right) const;
     Matrix inverse() const;
     /// The minimum-variance weights with unit gain for this vector.
     Vector distortionless(const Vector& steering) const;
-    /// Becomes the factor of (decay L L^H + vector vector^H), in quadratic time.
-    void update(double decay, Vector vector);
+    /// Becomes the factor of (decay L L^H + vector vector^H), in quadratic time. Spoils the vector.
+    void update(double decay, Vector& vector);
 
 private:
     Matrix lower_;

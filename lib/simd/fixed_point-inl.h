@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// SPDX-License-Identifier: GPL-3.0-or-later
 // Included once per instruction set by kernels.cc.
 // Rounds rows to 16-bit integers, two rows to a lane. x86 multiplies and adds both halves of a lane
 // in the time of one float, and the sums are exact.

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// SPDX-License-Identifier: GPL-3.0-or-later
 // Included once per instruction set by kernels.cc.
 
 HWY_BEFORE_NAMESPACE();

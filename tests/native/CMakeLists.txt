@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 find_package(Threads REQUIRED)
-foreach(name simd_test stress_test)
+foreach(name allocation_test simd_test stress_test)
     add_executable(${name} ${name}.cc)
     target_link_libraries(${name} PRIVATE rjio-kernel Threads::Threads)
     add_test(NAME ${name} COMMAND ${name})
 endforeach()
+target_link_options(allocation_test PRIVATE
+    LINKER:--wrap=malloc,--wrap=calloc,--wrap=_Znwm,--wrap=_ZnwmSt11align_val_t)

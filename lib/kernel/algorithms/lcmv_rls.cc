@@ -34,7 +34,8 @@ public:
         rotations_ += frame.size();
         stale_ = stale_ || frame.size() > 1 + frame.elements() / 8 || rotations_ > Frame::longest;
         for (int n = 0; !stale_ && n < frame.size(); ++n) {
-            factor_.update(forgetting, frame.snapshot(n));
+            snapshot_ = frame.snapshot(n);
+            factor_.update(forgetting, snapshot_);
         }
     }
 
@@ -49,7 +50,7 @@ public:
             stale_ = false;
             rotations_ = 0;
         }
-        weights = constraints_.minimum_variance(factor_);
+        constraints_.minimum_variance(factor_, weights.col(0));
     }
 
     void steer(const Aim& aim) override { constraints_.steer(aim); }
@@ -60,6 +61,7 @@ private:
     double initial_loading_;
     double loading_ = 0; // what is left of the initial value, 1 / delta
     Cholesky factor_;
+    Vector snapshot_;
     bool stale_ = true;
     std::int64_t rotations_ = 0;
 };

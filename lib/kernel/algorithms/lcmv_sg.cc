@@ -15,7 +15,8 @@ class LcmvSg final : public Algorithm
 public:
     LcmvSg(const Aim& aim, OptionReader& options)
         : Algorithm(options, {1024, 256, 32}), constraints_(aim, options),
-          step_(options.number("step", 0.02, 0, 2)), weights_(constraints_.quiescent())
+          step_(options.number("step", 0.02, 0, 2)), weights_(constraints_.quiescent()),
+          gradient_(aim.elements())
     {
     }
 
@@ -26,8 +27,9 @@ public:
         power_ += (energy - frame.size() * power_) / weight_;
 
         frame.apply(weights_, output_.data());
+        frame.correlate(output_.data(), gradient_);
         // The frame's own energy in the divisor keeps any step and any frame length stable.
-        weights_ -= step_ / (power_ + step_ * energy) * frame.correlate(output_.data());
+        weights_ -= step_ / (power_ + step_ * energy) * gradient_;
         constraints_.enforce(weights_);
     }
 
@@ -45,6 +47,7 @@ private:
     Constraints constraints_;
     double step_;
     Vector weights_;
+    Vector gradient_;
     double power_ = 0; // the mean of |x|^2
     double weight_ = 0;
     std::array<Sample, Frame::longest> output_{};

@@ -33,7 +33,7 @@ public:
         const int count = frame.size();
         for (Index d = 0; d < matrix_.cols(); ++d) {
             frame.apply(matrix_.col(d), output_.data());
-            gradient_.col(d) = frame.correlate(output_.data());
+            frame.correlate(output_.data(), gradient_.col(d));
         }
         frame.apply(basis.col(0), output_.data());
         const double energy = frame.energy();

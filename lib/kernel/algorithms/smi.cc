@@ -30,8 +30,10 @@ private:
         if (singular() && loading_ == 0) {
             return constraints_.quiescent();
         }
-        return constraints_.minimum_variance(
-            Cholesky(covariance, absolute_loading(covariance, loading_)));
+        Vector weights(covariance.rows());
+        constraints_.minimum_variance(Cholesky(covariance, absolute_loading(covariance, loading_)),
+                                      weights);
+        return weights;
     }
 
     Constraints constraints_;

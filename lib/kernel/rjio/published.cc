@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // In the paper's symbols: matrix_ is S, filter_ is w bar, loading_ is epsilon (or its square),
 // steering_ is a_p, inverse_ is P and reduced_inverse_ is P bar.
+// These recursions run for every snapshot, so their working vectors are members.
 #include "kernel/rjio/published.h"
 
 #include "kernel/closed_form.h"
@@ -30,7 +31,8 @@ public:
           steering_(aim.presumed_steering()),
           matrix_(options.element_table("initial_matrix")
                       .value_or(Matrix::Identity(aim.elements(), ranks_.most))),
-          loading_(options.number("initial_loading", loading, 0, any_finite))
+          loading_(options.number("initial_loading", loading, 0, any_finite)),
+          full_(aim.elements()), response_(aim.elements()), reduced_(ranks_.most)
     {
         const Matrix filter =
             options.table("initial_filter").value_or(Matrix::Identity(ranks_.most, 1));
@@ -50,17 +52,24 @@ public:
 
     void solve(Matrix& weights) override
     {
-        const Matrix covariance = ranks_.least < ranks_.most ? covariance_.mean() : Matrix();
+        const bool choosing = ranks_.least < ranks_.most;
+        if (choosing) {
+            covariance_.mean(mean_);
+        }
         double least_power = infinity;
         for (int rank = ranks_.least; rank <= ranks_.most; ++rank) {
-            Vector candidate = product(matrix_.leftCols(rank), filter_.head(rank));
-            candidate /= steering_.dot(candidate);
-            const double power = covariance.size() > 0 ? quadratic_form(covariance, candidate) : 0;
+            product(matrix_.leftCols(rank), filter_.head(rank), full_);
+            full_ /= steering_.dot(full_);
+            double power = 0;
+            if (choosing) {
+                product(mean_, full_, response_);
+                power = full_.dot(response_).real();
+            }
             // The margin keeps rounding from choosing among equal ranks.
             if (rank == ranks_.least || power < (1 - 1e-9) * least_power) {
                 least_power = power;
                 rank_ = rank;
-                weights = candidate;
+                weights = full_;
             }
         }
     }
@@ -70,7 +79,8 @@ public:
 protected:
     void lower_loading(double step)
     {
-        loading_ = std::max(loading_ - step * product(matrix_, filter_).squaredNorm(), 0.0);
+        product(matrix_, filter_, full_);
+        loading_ = std::max(loading_ - step * full_.squaredNorm(), 0.0);
     }
 
     void remember_for_rank(const Frame& frame)
@@ -87,8 +97,14 @@ protected:
     Matrix matrix_;
     Vector filter_;
     double loading_;
+    Vector snapshot_;
+    Vector full_;     // full-length weights
+    Vector response_; // a covariance, or its inverse, times a vector
+    Vector reduced_;  // S^H a_p
 
 private:
+    Matrix mean_;
+
     void meet_constraint(const Vector& steering)
     {
         const Complex gain = steering.dot(product(matrix_, filter_).col(0));
@@ -106,7 +122,8 @@ public:
         : Published(aim, options, 0.01),
           matrix_step_(options.number("matrix_step", 1e-4, 0, any_finite)),
           filter_step_(options.number("filter_step", 1e-4, 0, any_finite)),
-          loading_step_(options.number("loading_step", 1e-5, 0, any_finite))
+          loading_step_(options.number("loading_step", 1e-5, 0, any_finite)),
+          short_gradient_(ranks_.most)
     {
     }
 
@@ -114,19 +131,21 @@ public:
     {
         remember_for_rank(frame);
         for (int n = 0; n < frame.size(); ++n) {
-            const Vector snapshot = frame.snapshot(n);
-            const Vector weights = product(matrix_, filter_);
-            const Complex conjugate_output = snapshot.dot(weights);
-            const Vector gradient = conjugate_output * snapshot + loading_ * weights;
+            snapshot_ = frame.snapshot(n);
+            product(matrix_, filter_, full_);
+            const Complex conjugate_output = snapshot_.dot(full_);
             const Complex along =
-                (conjugate_output * steering_.dot(snapshot) + loading_) / steering_.squaredNorm();
-            matrix_ -= matrix_step_ * outer_product(gradient - along * steering_, filter_);
+                (conjugate_output * steering_.dot(snapshot_) + loading_) / steering_.squaredNorm();
+            gradient_ = matrix_step_ *
+                        (conjugate_output * snapshot_ + loading_ * full_ - along * steering_);
+            matrix_.noalias() -= gradient_ * filter_.adjoint();
 
-            const Vector reduced = adjoint_product(matrix_, steering_);
-            const Vector short_gradient = adjoint_product(
-                matrix_, conjugate_output * snapshot + loading_ * product(matrix_, filter_));
-            filter_ -= filter_step_ * (short_gradient - reduced.dot(short_gradient) /
-                                                            reduced.squaredNorm() * reduced);
+            product(matrix_, filter_, full_);
+            gradient_ = conjugate_output * snapshot_ + loading_ * full_;
+            adjoint_product(matrix_, steering_, reduced_);
+            adjoint_product(matrix_, gradient_, short_gradient_);
+            filter_ -= filter_step_ * (short_gradient_ - reduced_.dot(short_gradient_) /
+                                                             reduced_.squaredNorm() * reduced_);
             lower_loading(loading_step_);
         }
     }
@@ -135,6 +154,8 @@ private:
     double matrix_step_;
     double filter_step_;
     double loading_step_;
+    Vector gradient_;
+    Vector short_gradient_;
 };
 
 class PublishedRls final : public Published
@@ -145,7 +166,8 @@ public:
                                                Matrix::Identity(aim.elements(), aim.elements())),
           reduced_inverse_(options.number("reduced_delta", 0.01, 1e-300, any_finite) *
                            Matrix::Identity(ranks_.most, ranks_.most)),
-          loading_step_(options.number("loading_step", 1e-5, 0, any_finite))
+          loading_step_(options.number("loading_step", 1e-5, 0, any_finite)),
+          short_snapshot_(ranks_.most), short_response_(ranks_.most)
     {
     }
 
@@ -153,35 +175,39 @@ public:
     {
         remember_for_rank(frame);
         for (int n = 0; n < frame.size(); ++n) {
-            const Vector snapshot = frame.snapshot(n);
-            absorb(inverse_, snapshot);
-            const Vector reduced = adjoint_product(matrix_, steering_);
-            matrix_ = outer_product(distortionless(inverse_, steering_), reduced);
-            absorb(reduced_inverse_, adjoint_product(matrix_, snapshot));
-            filter_ = distortionless(reduced_inverse_, reduced);
+            snapshot_ = frame.snapshot(n);
+            absorb(inverse_, snapshot_, response_);
+            adjoint_product(matrix_, steering_, reduced_);
+            distortionless(inverse_, steering_, full_);
+            matrix_.noalias() = full_ * reduced_.adjoint();
+            adjoint_product(matrix_, snapshot_, short_snapshot_);
+            absorb(reduced_inverse_, short_snapshot_, short_response_);
+            distortionless(reduced_inverse_, reduced_, filter_);
             lower_loading(loading_step_);
         }
     }
 
 private:
-    static Vector distortionless(const Matrix& inverse, const Vector& steering)
+    static void distortionless(const Matrix& inverse, const Vector& steering, Vector& weights)
     {
-        const Vector direction = product(inverse, steering);
-        return direction / steering.dot(direction);
+        product(inverse, steering, weights);
+        weights /= steering.dot(weights);
     }
 
-    void absorb(Matrix& inverse, const Vector& snapshot) const
+    void absorb(Matrix& inverse, const Vector& snapshot, Vector& direction) const
     {
         const double forgetting = 1 - 1 / pace().memory;
-        const Vector direction = product(inverse, snapshot);
+        product(inverse, snapshot, direction);
         const double divisor = forgetting + snapshot.dot(direction).real();
-        inverse = (inverse - outer_product(direction, direction) / divisor) / forgetting;
+        inverse = (inverse - direction.lazyProduct(direction.adjoint()) / divisor) / forgetting;
         inverse.diagonal().array() += loading_;
     }
 
     Matrix inverse_;
     Matrix reduced_inverse_;
     double loading_step_;
+    Vector short_snapshot_;
+    Vector short_response_;
 };
 
 /// With the pseudo-inverse of the rank-one matrix w w^H, where the paper prints an inverse.
