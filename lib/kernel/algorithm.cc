@@ -13,4 +13,13 @@ Algorithm::Algorithm(OptionReader& options, Pace defaults)
 {
 }
 
+std::int64_t Algorithm::next_interval(std::int64_t learnt) const
+{
+    const auto interval = std::clamp<std::int64_t>(learnt / pace_.ramp, 1, pace_.update_interval);
+    // While the pace is ours to choose, frames move on to the cache lines of a stream's buffer.
+    constexpr std::int64_t line = simd::spare_rows;
+    const bool free = interval >= 16 * line && interval < pace_.update_interval;
+    return free ? interval - (learnt + interval) % line : interval;
+}
+
 } // namespace gr::rjio::kernel

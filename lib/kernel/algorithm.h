@@ -42,10 +42,7 @@ public:
     /// Asked after each frame: true brings the next update forward to now.
     virtual bool urgent() const { return false; }
     /// Snapshots until the next update.
-    virtual std::int64_t next_interval(std::int64_t learnt) const
-    {
-        return std::clamp<std::int64_t>(learnt / pace_.ramp, 1, pace_.update_interval);
-    }
+    virtual std::int64_t next_interval(std::int64_t learnt) const;
 
     const Pace& pace() const { return pace_; }
 

@@ -6,7 +6,7 @@
 namespace gr::rjio::kernel
 {
 
-/// The exponentially weighted mean of x x^H. Products are single precision and sums double, so
+/// The exponentially weighted mean of x x^H. Frames are added up in double precision, so
 /// rounding does not build up however long the stream runs.
 class Covariance
 {

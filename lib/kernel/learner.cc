@@ -111,11 +111,6 @@ bool Learner::solve()
 void Learner::schedule()
 {
     until_update_ = algorithm_ ? algorithm_->next_interval(learnt_) : Frame::longest;
-    // While the pace is ours to choose, frames move on to the cache lines of a stream's buffer.
-    if (algorithm_ && until_update_ >= 16 * simd::spare_rows &&
-        until_update_ < algorithm_->pace().update_interval) {
-        until_update_ -= (learnt_ + until_update_) % simd::spare_rows;
-    }
     frame_length_ = static_cast<int>(std::min<std::int64_t>(until_update_, Frame::longest));
 }
 
