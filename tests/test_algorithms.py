@@ -1,5 +1,7 @@
 """Each algorithm, inside a running flowgraph, against its equations."""
 
+import platform
+
 import cvxopt
 import equations as eq
 import numpy as np
@@ -232,3 +234,10 @@ def test_bad_samples_and_a_bad_look_are_refused_and_lose_nothing():
         beamformer.look = 40
     assert beamformer.look == 10
     assert np.array_equal(beamformer.weights, before)
+
+
+@pytest.mark.parametrize("algorithm", ["smi", "lcmv-rls"])
+def test_rounding_does_not_spoil_the_null_on_a_very_strong_jammer(algorithm):
+    over_noise = 70 if platform.machine() == "x86_64" else 60
+    scene = Mixture(((10, 0), (-35, over_noise + 10), (50, 20)), snr=-10, length=40_000)
+    assert scene.loss(trained(algorithm, scene.x).weights) < 0.1

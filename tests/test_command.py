@@ -194,6 +194,7 @@ def test_the_benchmark_reports_every_measurement():
                 "ratio",
                 "peak_share",
                 "flowgraph_rate",
+                "default_buffer_rate",
                 "longest_work_ms",
                 "process_mb",
             )

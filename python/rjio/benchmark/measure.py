@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from .._loader import create, lcmv, multiply_add_peak, simd_target, ula
 from .._types import Samples
-from .flowgraph import flowgraph_rate
+from .flowgraph import DEFAULT_BUFFER, flowgraph_rate
 from .workload import CYCLE, LOOK, WARM_UP, Baseline, samples_for
 
 ROUNDS = 5
@@ -88,6 +88,7 @@ def measure(algorithm: str, elements: int, seconds: float, thorough: bool) -> di
     # Of block MVDR's multiply-adds, whatever the algorithm really does.
     row["peak_share"] = row["rate"] * (2 * elements**2 + 6 * elements) / peak()
     if thorough:
+        row["default_buffer_rate"] = flowgraph_rate(block, elements, seconds, DEFAULT_BUFFER)
         pass_through = blocks.selector(gr.sizeof_gr_complex, 0, 0)
         row["pass_through_rate"] = flowgraph_rate(pass_through, elements, seconds)
         row["longest_work_ms"] = 1e3 * block.longest_work()

@@ -16,6 +16,7 @@ COLUMNS = (
     ("% peak", "peak_share", 100, ".0f"),
     ("flowgraph", "flowgraph_rate", 1e-6, ".2f"),
     ("% of MS/s", "flowgraph_share", 100, ".0f"),
+    ("default buffers", "default_buffer_rate", 1e-6, ".2f"),
     ("pass-through", "pass_through_rate", 1e-6, ".2f"),
     ("longest ms", "longest_work_ms", 1, ".1f"),
     ("peak MB", "process_mb", 1, ".0f"),
