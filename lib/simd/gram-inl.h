@@ -122,7 +122,7 @@ HWY_NOINLINE void gram_tile(GramPass<Arithmetic>& pass, std::ptrdiff_t element,
             Doubles low;
             Doubles high;
             pass.arithmetic.template widen<Pairs>(
-                sums[i][v], element + i, pass.column + (Pairs ? 1 : 2) * v * lanes, low, high);
+                sums[i][v], element + i, pass.column + lanes * v * (Pairs ? 1 : 2), low, high);
             double* target = gram + (element + i) * padded(pass.rows.width) + v * lanes;
             hn::Store(hn::MulAdd(hn::Load(doubles, target), decay, low), doubles, target);
             target += lanes / 2;
