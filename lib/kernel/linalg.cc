@@ -106,7 +106,7 @@ Eigensystem eigensystem(const Matrix& hermitian)
 
 Cholesky::Cholesky(const Matrix& hermitian, double loading)
 {
-    // Single-precision products leave errors of about this size, against the mean diagonal.
+    // The covariance's rounding leaves errors of about this size, against the mean diagonal.
     constexpr double rounding = 1e-8;
     constexpr int attempts = 12;
     const double scale = hermitian.diagonal().real().cwiseAbs().mean() + loading;

@@ -10,7 +10,7 @@ namespace gr::rjio::kernel
 namespace
 {
 
-/// Single-precision products say nothing about eigenvalues below this share of the largest.
+/// The rounded covariance says nothing about eigenvalues below this share of the largest.
 constexpr double resolution = 3e-8;
 
 /// White noise's largest eigenvalue is near (1 + sqrt(size / snapshots))^2 times its mean.

@@ -44,17 +44,8 @@ struct FixedPoint {
     const float* scales; // their reciprocals
     float* rounded;
 
-    /// What the tiles multiply: row n holds rows 2n and 2n + 1, once mixed() has been there.
+    /// What the tiles multiply: row n holds rows 2n and 2n + 1, once mixer() has been there.
     Rows factors() const { return {rounded, rows.count / 2, rows.width, rows.stride}; }
-
-    /// Each lane's low 16 bits are its nearest integer.
-    HWY_INLINE Words round(std::ptrdiff_t row, std::ptrdiff_t column) const
-    {
-        const Floats scale =
-            hn::Mul(hn::Load(floats, scales + column), hn::Set(floats, gains[row]));
-        const Floats values = hn::Load(floats, rows.data + row * rows.stride + column);
-        return hn::BitCast(words, hn::MulAdd(values, scale, hn::Set(floats, 3 << 22)));
-    }
 
     static HWY_INLINE Sum zero() { return Sum{}; }
 
@@ -71,16 +62,42 @@ struct FixedPoint {
         return sum + reinterpret_cast<Sum>(product.raw);
     }
 
-    HWY_INLINE Floats mixed(std::ptrdiff_t row, std::ptrdiff_t column) const
+    /// Gives the tapered (a - b, a + b) of each element, in `Vectors` vectors from `column` on.
+    template <int Vectors>
+    HWY_INLINE auto mixer(std::ptrdiff_t column) const
     {
-        const Words both = hn::Or(hn::And(round(2 * row, column), hn::Set(words, 0xffff)),
-                                  hn::ShiftLeft<16>(round(2 * row + 1, column)));
-        const Floats values = hn::BitCast(floats, both);
-        hn::Store(values, floats, rounded + row * rows.stride + column);
-        const auto signs =
-            hn::BitCast(shorts, hn::OddEven(hn::Set(words, 0x10001), hn::Set(words, -1)));
-        const auto swapped = hn::BitCast(shorts, hn::Reverse2(floats, values));
-        return hn::BitCast(floats, hn::Add(hn::BitCast(shorts, values), hn::Mul(swapped, signs)));
+        // Copies, since the compiler would read the originals again after every store.
+        std::array<Floats, Vectors> column_scales;
+        RJIO_UNROLL for (int v = 0; v < Vectors; ++v)
+        {
+            column_scales[v] = hn::Load(floats, scales + column + v * lanes);
+        }
+        return [*this, column, column_scales](std::ptrdiff_t row,
+                                              Floats* mixed) HWY_ATTR RJIO_INLINED {
+            const Floats even_gain = hn::Set(floats, gains[2 * row]);
+            const Floats odd_gain = hn::Set(floats, gains[2 * row + 1]);
+            const auto signs =
+                hn::BitCast(shorts, hn::OddEven(hn::Set(words, 0x10001), hn::Set(words, -1)));
+            RJIO_UNROLL for (int v = 0; v < Vectors; ++v)
+            {
+                const float* source = rows.data + 2 * row * rows.stride + column + v * lanes;
+                const Words even = round(source, hn::Mul(column_scales[v], even_gain));
+                const Words odd = round(source + rows.stride, hn::Mul(column_scales[v], odd_gain));
+                const auto both = hn::OddEven(hn::BitCast(shorts, hn::ShiftLeft<16>(odd)),
+                                              hn::BitCast(shorts, even));
+                const Floats values = hn::BitCast(floats, both);
+                hn::Store(values, floats, rounded + row * rows.stride + column + v * lanes);
+                const auto swapped = hn::BitCast(shorts, hn::Reverse2(floats, values));
+                mixed[v] = hn::BitCast(floats, hn::Add(both, hn::Mul(swapped, signs)));
+            }
+        };
+    }
+
+    /// Each lane's low 16 bits are its nearest integer.
+    static HWY_INLINE Words round(const float* values, Floats scale)
+    {
+        return hn::BitCast(words,
+                           hn::MulAdd(hn::Load(floats, values), scale, hn::Set(floats, 3 << 22)));
     }
 
     /// `Pairs` false: a lane for each element from `column` on, not two.

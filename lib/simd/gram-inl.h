@@ -53,13 +53,20 @@ struct SinglePrecision {
         return hn::MulAdd(left, right, sum);
     }
 
-    /// The tapered (a - b, a + b) of each element.
-    HWY_INLINE Floats mixed(std::ptrdiff_t row, std::ptrdiff_t column) const
+    /// Gives the tapered (a - b, a + b) of each element, in `Vectors` vectors from `column` on.
+    template <int Vectors>
+    HWY_INLINE auto mixer(std::ptrdiff_t column) const
     {
-        const Floats values = hn::Load(floats, rows.data + row * rows.stride + column);
-        const Floats signs = hn::OddEven(hn::Set(floats, 1), hn::Set(floats, -1));
-        const Floats tapered = hn::Mul(values, hn::Set(floats, taper[row]));
-        return hn::MulAdd(hn::Reverse2(floats, tapered), signs, tapered);
+        return [*this, column](std::ptrdiff_t row, Floats* mixed) HWY_ATTR RJIO_INLINED {
+            const Floats signs = hn::OddEven(hn::Set(floats, 1), hn::Set(floats, -1));
+            const float* source = rows.data + row * rows.stride + column;
+            RJIO_UNROLL for (int v = 0; v < Vectors; ++v)
+            {
+                const Floats tapered =
+                    hn::Mul(hn::Load(floats, source + v * lanes), hn::Set(floats, taper[row]));
+                mixed[v] = hn::MulAdd(hn::Reverse2(floats, tapered), signs, tapered);
+            }
+        };
     }
 
     template <bool Pairs>
@@ -151,15 +158,15 @@ template <int Vectors, bool Sums, typename Pass>
 HWY_NOINLINE void pack_panel(Pass& pass, std::ptrdiff_t column, float* HWY_RESTRICT panel,
                              float* HWY_RESTRICT sums)
 {
-    const auto arithmetic = pass.arithmetic; // copies, which no store can touch
+    const auto mix = pass.arithmetic.template mixer<Vectors>(column);
     Prefetcher prefetcher = pass.prefetcher;
     const int count = pass.rows.count;
     for (std::ptrdiff_t n = 0; n < count; ++n) {
         prefetcher.advance();
         Floats mixed[Vectors];
+        mix(n, mixed);
         RJIO_UNROLL for (int v = 0; v < Vectors; ++v)
         {
-            mixed[v] = arithmetic.mixed(n, column + v * lanes);
             hn::Store(mixed[v], floats, panel + (n * Vectors + v) * lanes);
         }
         if constexpr (Sums) {

@@ -51,23 +51,24 @@ bool take_in(const Intake& job)
 
 #else
 
-template <bool OneVector, bool Interleaved>
+template <Span Length, bool Interleaved>
 HWY_NOINLINE bool take_in_from(const Intake job)
 {
-    const std::ptrdiff_t size = OneVector ? widest : padded(job.width);
+    const std::ptrdiff_t size = padded_width<Length>(job.width);
     const std::ptrdiff_t stride = job.stride;
     auto sane = hn::FirstN(floats, lanes);
     for (std::ptrdiff_t n = 0; n < job.count; n += group) {
-        const auto read = [&](std::ptrdiff_t column, Group& values) HWY_ATTR RJIO_INLINED {
-            const std::ptrdiff_t left = job.width - column;
+        const auto read = [&](std::ptrdiff_t column, Group& values,
+                              bool last) HWY_ATTR RJIO_INLINED {
+            const std::ptrdiff_t left = last ? job.width - column : lanes;
             if constexpr (Interleaved) {
                 const float* source =
                     job.source.interleaved + (job.source.first + n) * job.width + column;
-                const auto inside = hn::FirstN(floats, std::min(left, lanes));
+                const auto inside = hn::FirstN(floats, left);
                 RJIO_UNROLL for (std::ptrdiff_t k = 0; k < group; ++k)
                 {
-                    values[k] =
-                        hn::IfThenElseZero(inside, hn::LoadU(floats, source + k * job.width));
+                    values[k] = hn::LoadU(floats, source + k * job.width);
+                    values[k] = last ? hn::IfThenElseZero(inside, values[k]) : values[k];
                 }
             } else {
                 gather_square(job.source.channels + column / 2, left / 2,
@@ -76,7 +77,7 @@ HWY_NOINLINE bool take_in_from(const Intake job)
             store_group(values, job.target + n * stride + column, stride);
             add_levels(values, job.levels + column, size);
         };
-        const Floats result = outputs_of<OneVector>(read, job.width, job.weights);
+        const Floats result = outputs_of<Length>(read, job.width, job.weights);
         hn::StoreU(result, floats, job.output + 2 * n);
         sane = hn::And(sane, is_sane(result));
     }
@@ -85,11 +86,10 @@ HWY_NOINLINE bool take_in_from(const Intake job)
 
 bool take_in(const Intake& job)
 {
-    const bool one_vector = job.width <= lanes;
-    if (job.source.interleaved != nullptr) {
-        return one_vector ? take_in_from<true, true>(job) : take_in_from<false, true>(job);
-    }
-    return one_vector ? take_in_from<true, false>(job) : take_in_from<false, false>(job);
+    return with_span(job.width, [&](auto span) HWY_ATTR {
+        return job.source.interleaved != nullptr ? take_in_from<span, true>(job)
+                                                 : take_in_from<span, false>(job);
+    });
 }
 
 #endif

@@ -13,6 +13,7 @@
 #include <gnuradio/rjio/simd.h>
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <cmath>
 #include <cstdlib>

@@ -48,34 +48,61 @@ HWY_INLINE Floats add_across(Group& rows)
                    hn::ConcatLowerUpper(floats, rows[group / 2], rows[0]));
 }
 
+/// How many vectors a row takes. Short rows get code of their own, which has no inner loop.
+enum class Span { one, two, more };
+
+/// Calls `run` with the span of rows of this width, as a constant.
+template <typename Run>
+HWY_INLINE bool with_span(int width, const Run& run)
+{
+    if (width <= lanes) {
+        return run(std::integral_constant<Span, Span::one>());
+    }
+    return width <= 2 * lanes ? run(std::integral_constant<Span, Span::two>())
+                              : run(std::integral_constant<Span, Span::more>());
+}
+
+/// padded(width), as a constant where the span settles it.
+template <Span Length>
+HWY_INLINE std::ptrdiff_t padded_width(int width)
+{
+    return Length == Span::more ? padded(width) : padded(Length == Span::one ? lanes : 2 * lanes);
+}
+
 /// Complex lane k of the result is w^H x for row k of a group, added in the same order for every k.
-/// `read(column, values)` supplies the rows.
-template <bool OneVector, typename Reader>
+/// `read(column, values, last)` supplies the rows, of which only the last vector may be partial.
+template <Span Length, typename Reader>
 HWY_INLINE Floats outputs_of(const Reader& read, int width, const float* weights)
 {
-    const float* crossed = weights + (OneVector ? widest : padded(width));
+    constexpr bool one_vector = Length == Span::one;
+    const float* crossed = weights + padded_width<Length>(width);
     Group values;
     Group straight;
     Group across;
-    read(0, values);
+    read(0, values, one_vector);
     RJIO_UNROLL for (int k = 0; k < group; ++k)
     {
         across[k] = hn::Mul(values[k], hn::Load(floats, crossed));
         // Fused by hand, or the compiler might fuse it for one caller and not for another.
-        straight[k] = OneVector ? hn::MulAdd(values[k], hn::Load(floats, weights),
-                                             hn::Reverse2(floats, across[k]))
-                                : hn::Mul(values[k], hn::Load(floats, weights));
+        straight[k] = one_vector ? hn::MulAdd(values[k], hn::Load(floats, weights),
+                                              hn::Reverse2(floats, across[k]))
+                                 : hn::Mul(values[k], hn::Load(floats, weights));
     }
-    if constexpr (!OneVector) {
-        for (int column = lanes; column < width; column += lanes) {
-            read(column, values);
+    if constexpr (!one_vector) {
+        const auto add = [&](std::ptrdiff_t column, bool last) HWY_ATTR RJIO_INLINED {
+            read(column, values, last);
             RJIO_UNROLL for (int k = 0; k < group; ++k)
             {
                 straight[k] =
                     hn::MulAdd(values[k], hn::Load(floats, weights + column), straight[k]);
                 across[k] = hn::MulAdd(values[k], hn::Load(floats, crossed + column), across[k]);
             }
+        };
+        std::ptrdiff_t column = lanes;
+        for (; Length == Span::more && column + lanes < width; column += lanes) {
+            add(column, false);
         }
+        add(column, true);
         RJIO_UNROLL for (int k = 0; k < group; ++k)
         {
             straight[k] = hn::Add(straight[k], hn::Reverse2(floats, across[k]));
@@ -89,19 +116,20 @@ HWY_INLINE auto is_sane(Floats outputs)
     return hn::Le(hn::Abs(outputs), hn::Set(floats, largest_sample));
 }
 
-template <bool OneVector>
+template <Span Length>
 HWY_INLINE bool apply_to(const Rows rows, const float* HWY_RESTRICT weights,
                          float* HWY_RESTRICT output)
 {
     auto sane = hn::FirstN(floats, lanes);
     for (std::ptrdiff_t n = 0; n < rows.count; n += group) {
-        const auto read = [&](std::ptrdiff_t column, Group& values) HWY_ATTR RJIO_INLINED {
+        const auto read = [&](std::ptrdiff_t column, Group& values,
+                              bool /*last*/) HWY_ATTR RJIO_INLINED {
             RJIO_UNROLL for (int k = 0; k < group; ++k)
             {
                 values[k] = hn::Load(floats, rows.data + (n + k) * rows.stride + column);
             }
         };
-        Floats result = outputs_of<OneVector>(read, rows.width, weights);
+        Floats result = outputs_of<Length>(read, rows.width, weights);
         if (n + group <= rows.count) {
             hn::StoreU(result, floats, output + 2 * n);
         } else {
@@ -118,8 +146,8 @@ HWY_INLINE bool apply_to(const Rows rows, const float* HWY_RESTRICT weights,
 
 bool apply(Rows rows, const float* weights, float* output)
 {
-    return rows.width <= lanes ? apply_to<true>(rows, weights, output)
-                               : apply_to<false>(rows, weights, output);
+    return with_span(rows.width,
+                     [&](auto span) HWY_ATTR { return apply_to<span>(rows, weights, output); });
 }
 
 #endif
