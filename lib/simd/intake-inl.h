@@ -84,8 +84,57 @@ HWY_NOINLINE bool take_in_from(const Intake job)
     return hn::AllTrue(floats, sane);
 }
 
+/// Gathers `count` rows from row `first` on, for the `present` channels from `column` on.
+HWY_INLINE void gather_strip(const Intake& job, std::ptrdiff_t first, std::ptrdiff_t count,
+                             std::ptrdiff_t column, std::ptrdiff_t present)
+{
+    // Copies, since the compiler would read the originals again after every store.
+    std::array<const float*, group> channels{};
+    std::copy_n(job.source.channels + column / 2, present, channels.begin());
+    HWY_ALIGN float levels[2 * lanes];
+    float* energies = job.levels + column;
+    float* peaks = energies + padded(job.width);
+    hn::Store(hn::Load(floats, energies), floats, levels);
+    hn::Store(hn::Load(floats, peaks), floats, levels + lanes);
+    for (std::ptrdiff_t n = first; n < first + count; n += group) {
+        Group values;
+        gather_square(channels.data(), present, 2 * (job.source.first + n), values);
+        store_group(values, job.target + n * job.stride + column, job.stride);
+        add_levels(values, levels, lanes);
+    }
+    hn::Store(hn::Load(floats, levels), floats, energies);
+    hn::Store(hn::Load(floats, levels + lanes), floats, peaks);
+}
+
+/// Reads a few channels at a time, into a strip of rows that stays in the first cache.
+HWY_NOINLINE bool take_in_by_strips(const Intake job)
+{
+    constexpr int strip_floats = 4096;
+    const int strip = std::max(strip_floats / static_cast<int>(job.stride) / group * group, 32);
+    bool sane = true;
+    for (std::ptrdiff_t first = 0; first < job.count; first += strip) {
+        const int count = std::min(strip, job.count - static_cast<int>(first));
+        std::ptrdiff_t column = 0;
+        for (; column + lanes <= job.width; column += lanes) {
+            gather_strip(job, first, count, column, group);
+        }
+        if (column < job.width) {
+            gather_strip(job, first, count, column, (job.width - column) / 2);
+        }
+        sane &=
+            HWY_NAMESPACE::apply({job.target + first * job.stride, count, job.width, job.stride},
+                                 job.weights, job.output + 2 * first);
+    }
+    return sane;
+}
+
 bool take_in(const Intake& job)
 {
+    // GNU Radio's buffers start on pages, so the channels compete for one set of an 8-way cache.
+    // A vector shorter than a line would find the rest of it evicted by the time it came back.
+    if (job.source.interleaved == nullptr && lanes < widest && job.width / 2 >= 8) {
+        return take_in_by_strips(job);
+    }
     return with_span(job.width, [&](auto span) HWY_ATTR {
         return job.source.interleaved != nullptr ? take_in_from<span, true>(job)
                                                  : take_in_from<span, false>(job);

@@ -98,7 +98,7 @@ struct Intake {
     float* output;
 };
 
-/// copy_rows() or gather_rows(), measure() and apply() in one pass, and equal to them to the bit.
+/// copy_rows() or gather_rows(), measure() and apply() together, and equal to them to the bit.
 bool take_in(const Intake& job);
 
 /// Three padded rows: each column's sum, its greatest magnitude, and the sum of its squared
