@@ -9,7 +9,7 @@ import sys
 import time
 from pathlib import Path
 
-from PyQt5 import QtCore, QtWidgets
+from PyQt5 import QtCore, QtWidgets, sip
 
 
 def click(view, azimuth):
@@ -18,6 +18,14 @@ def click(view, azimuth):
     spot = view.mapToGlobal(view.mapFromScene(point))
     subprocess.run(["xdotool", "mousemove", str(spot.x()), str(spot.y()), "click", "1"], check=True)
     time.sleep(0.5)  # or two would make a double click
+
+
+def retire(window):
+    """A stock Qt sink of GNU Radio 3.10.5 can crash at exit if its widget is open, or freed."""
+    for widget in window.findChildren(QtWidgets.QWidget):
+        if widget.inherits("DisplayForm"):
+            widget.close()
+    sip.transferto(window, None)
 
 
 script, condition, picture, *settings = sys.argv[1:]
@@ -35,4 +43,5 @@ while not held and time.monotonic() < began + 60:
 top.grab().save(picture)
 top.stop()
 top.wait()
+retire(top)
 sys.exit(0 if held else f"never true: {condition}")
