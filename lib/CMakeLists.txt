@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS simd/*.cc kernel/*.cc)
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS
+     simd/*.cc core/*.cc spatial/*.cc algorithms/*.cc stream/*.cc scene/*.cc)
 add_library(rjio-kernel OBJECT ${kernel_sources})
 target_include_directories(rjio-kernel PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(rjio-kernel PUBLIC Eigen3::Eigen hwy::hwy)

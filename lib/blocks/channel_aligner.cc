@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/streams.h"
-#include "kernel/delay_line.h"
+#include "stream/delay_line.h"
 
 #include <gnuradio/rjio/channel_aligner.h>
 

@@ -2,7 +2,7 @@
 #include "blocks/command.h"
 
 #include "blocks/messages.h"
-#include "kernel/text.h"
+#include "core/text.h"
 
 namespace gr::rjio::blocks
 {

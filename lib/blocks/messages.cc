@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/messages.h"
 
-#include "kernel/text.h"
+#include "core/text.h"
 
 namespace gr::rjio::blocks
 {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/messages.h"
-#include "kernel/scene/sinr_meter.h"
-#include "kernel/text.h"
+#include "core/text.h"
+#include "scene/sinr_meter.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/rjio/sinr_probe.h>

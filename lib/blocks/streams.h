@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/text.h"
+#include "core/text.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/rjio/beamformer.h>

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/option_reader.h"
+
+#include <gnuradio/rjio/array.h>
+
+#include <random>
+
+namespace gr::rjio::kernel
+{
+
+/// One random draw of the ways in which an array and its wanted signal differ from the model.
+class Mismatch
+{
+public:
+    Mismatch(const Array& array, OptionReader& options, std::mt19937_64 random);
+
+    /// The real array's response to a plane wave.
+    Vector response(double azimuth) const;
+    /// Its response to the wanted signal, which is said to come from this azimuth.
+    Vector wanted(double azimuth) const;
+    /// The presumed vector over the ideal one.
+    Vector look_gains(double azimuth) const;
+
+private:
+    struct Path {
+        double offset; // degrees
+        Complex gain;
+    };
+
+    Vector scattered(double azimuth) const;
+
+    Array array_;
+    Vector gains_;
+    double pointing_error_ = 0;
+    std::vector<Path> paths_;
+    bool scatter_presumed_;
+};
+
+} // namespace gr::rjio::kernel

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "spatial/aim.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::rjio::kernel
+{
+
+Vector Aim::steering(double azimuth) const
+{
+    const auto response = array.steering(azimuth, elevation);
+    return Eigen::Map<const Vector>(response.data(), elements());
+}
+
+Vector Aim::presumed_steering(int beam) const
+{
+    const Vector plane_wave = steering(looks[beam]);
+    return look_gains.size() == 0 ? plane_wave : plane_wave.cwiseProduct(look_gains);
+}
+
+double Aim::reach() const
+{
+    const Position& first = array.positions().front();
+    double reach = 0;
+    for (const Position& position : array.positions()) {
+        reach = std::max(reach, std::hypot(position[0] - first[0], position[1] - first[1]));
+    }
+    return reach;
+}
+
+RealVector Aim::phase_slope(double azimuth) const
+{
+    const double wavenumber = 2 * pi * std::cos(elevation * degree);
+    const double cosine = std::cos(azimuth * degree);
+    const double sine = std::sin(azimuth * degree);
+    RealVector slope(elements());
+    for (int m = 0; m < elements(); ++m) {
+        const Position& position = array.positions()[m];
+        slope[m] = wavenumber * (position[0] * cosine - position[1] * sine);
+    }
+    return slope.array() - slope.mean();
+}
+
+Eigensystem Aim::sector_basis(int beam) const
+{
+    // Several points to a beamwidth make the sum as good as the integral.
+    const double beamwidths = 2 * sector * degree * reach();
+    const int points = static_cast<int>(std::clamp(17 + 8 * beamwidths, 17.0, 1024.0)) | 1;
+
+    Matrix fan(elements(), points);
+    for (int k = 0; k < points; ++k) {
+        fan.col(k) = steering(looks[beam] + sector * (2.0 * k / (points - 1) - 1));
+    }
+    fan /= fan.norm();
+
+    const bool tall = fan.rows() > fan.cols(); // decompose the smaller Gram matrix
+    const Eigensystem all =
+        eigensystem(tall ? adjoint_product(fan, fan) : product(fan, fan.adjoint()));
+    const Index kept = (all.values.array() > 1e-9 * all.values[0]).count();
+    Eigensystem basis{all.values.head(kept), all.vectors.leftCols(kept)};
+    if (tall) {
+        basis.vectors = product(fan, basis.vectors);
+        basis.vectors.colwise().normalize();
+    }
+    return basis;
+}
+
+} // namespace gr::rjio::kernel

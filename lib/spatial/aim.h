@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/linalg.h"
+
+#include <gnuradio/rjio/array.h>
+
+#include <vector>
+
+namespace gr::rjio::kernel
+{
+
+/// What the user believes about the array and the wanted signals. Angles are in degrees.
+struct Aim {
+    Array array;
+    std::vector<double> looks;
+    double elevation = 0;
+    double sector = 0; // doubt either side of each look
+    /// Factors on the presumed vector, of mean power 1; empty for a plain plane wave.
+    Vector look_gains{};
+
+    int elements() const { return array.elements(); }
+    /// Unit modulus per element.
+    Vector steering(double azimuth) const;
+    Vector presumed_steering(int beam = 0) const;
+    /// The eigenvectors that matter (down to 1e-9 of the first) of the mean of a a^H / M over the
+    /// sector. The values add up to 1.
+    Eigensystem sector_basis(int beam = 0) const;
+    /// The array's greatest horizontal extent from its first element, in wavelengths.
+    double reach() const;
+    /// How fast each element's phase turns with azimuth, about the array's centre (per radian).
+    RealVector phase_slope(double azimuth) const;
+};
+
+} // namespace gr::rjio::kernel

@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/text.h"
+
+#include <gnuradio/rjio/array.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+
+namespace gr::rjio
+{
+namespace
+{
+
+using kernel::refuse;
+
+constexpr double speed_of_light = 299792458;
+constexpr double turn = 6.283185307179586477;
+constexpr double farthest = 1e6; // wavelengths
+
+void check_elements(long long elements)
+{
+    if (elements < min_elements || elements > max_elements) {
+        refuse("an array has ", min_elements, " to ", max_elements, " elements, not ", elements);
+    }
+}
+
+void check_positive(const char* name, double value)
+{
+    if (!std::isfinite(value) || value <= 0) {
+        refuse(name, " must be a positive number, not ", value);
+    }
+}
+
+void scale(std::vector<Position>& positions, double factor)
+{
+    for (std::size_t element = 0; element < positions.size(); ++element) {
+        for (double& coordinate : positions[element]) {
+            coordinate *= factor;
+            if (!(std::abs(coordinate) <= farthest)) {
+                refuse("positions must be finite and within ", farthest, " wavelengths; element ",
+                       element, " is at ", coordinate);
+            }
+        }
+    }
+}
+
+/// The direction in which a line's element numbers rise.
+Position axis_of(const std::string& convention)
+{
+    static const std::map<std::string, Position> axes{
+        {"rjio", {1, 0, 0}},     {"pysdr", {1, 0, 0}},   {"arlpy", {1, 0, 0}},
+        {"doatools", {1, 0, 0}}, {"kraken", {-1, 0, 0}}, {"gr-doa", {0, 1, 0}},
+        {"pyargus", {0, 1, 0}},  {"paper", {0, -1, 0}}};
+    const auto found = axes.find(convention);
+    if (found == axes.end()) {
+        std::vector<std::string> names;
+        names.reserve(axes.size());
+        for (const auto& entry : axes) {
+            names.push_back(entry.first);
+        }
+        refuse("convention '", convention, "' is not one of ", kernel::joined(names));
+    }
+    return found->second;
+}
+
+} // namespace
+
+Array::Array(std::vector<Position> positions, const ArrayOptions& options)
+    : positions_(std::move(positions)), frequency_(options.frequency)
+{
+    check_elements(static_cast<long long>(positions_.size()));
+    if (frequency_) {
+        check_positive("frequency", *frequency_);
+    }
+    scale(positions_,
+          (frequency_ ? *frequency_ / speed_of_light : 1) * (options.mirrored ? -1 : 1));
+    if (std::equal(positions_.begin() + 1, positions_.end(), positions_.begin())) {
+        refuse("positions must differ; every element is at the same place");
+    }
+    if (!options.order.empty()) {
+        std::vector<int> natural(positions_.size());
+        std::iota(natural.begin(), natural.end(), 0);
+        if (!std::is_permutation(natural.begin(), natural.end(), options.order.begin(),
+                                 options.order.end())) {
+            refuse("order must name each of the elements 0 to ", elements() - 1, " once");
+        }
+        positions_ = subset(options.order).positions_;
+    }
+}
+
+std::vector<std::complex<double>> Array::steering(double azimuth, double elevation) const
+{
+    if (!std::isfinite(azimuth) || !std::isfinite(elevation)) {
+        refuse("azimuth and elevation must be finite, not ", azimuth, " and ", elevation);
+    }
+    const double across = std::remainder(azimuth, 360) * turn / 360;
+    const double up = std::remainder(elevation, 360) * turn / 360;
+    const Position direction{std::sin(across) * std::cos(up), std::cos(across) * std::cos(up),
+                             std::sin(up)};
+    std::vector<std::complex<double>> response;
+    response.reserve(positions_.size());
+    for (const Position& position : positions_) {
+        const double path =
+            std::inner_product(position.begin(), position.end(), direction.begin(), 0.0);
+        response.push_back(std::polar(1.0, turn * path));
+    }
+    return response;
+}
+
+Array Array::at_frequency(double frequency) const
+{
+    check_positive("frequency", frequency);
+    if (!frequency_) {
+        refuse("frequency has no meaning for an array in wavelengths; give the array in metres, "
+               "with its frequency");
+    }
+    Array retuned = *this;
+    scale(retuned.positions_, frequency / *frequency_);
+    retuned.frequency_ = frequency;
+    return retuned;
+}
+
+Array Array::subset(const std::vector<int>& channels) const
+{
+    Array part = *this;
+    part.positions_.clear();
+    for (const int channel : channels) {
+        part.positions_.push_back(positions_.at(channel));
+    }
+    return part;
+}
+
+Array Array::restore(std::vector<Position> wavelengths, std::optional<double> frequency)
+{
+    Array array(std::move(wavelengths));
+    if (frequency) {
+        check_positive("frequency", *frequency);
+    }
+    array.frequency_ = frequency;
+    return array;
+}
+
+Array ula(int elements, double spacing, const ArrayOptions& options, const std::string& convention)
+{
+    check_elements(elements);
+    check_positive("spacing", spacing);
+    const Position axis = axis_of(convention);
+    std::vector<Position> positions(elements);
+    for (int m = 0; m < elements; ++m) {
+        positions[m] = {m * spacing * axis[0], m * spacing * axis[1], 0};
+    }
+    return Array(positions, options);
+}
+
+Array uca(int elements, double radius, const ArrayOptions& options, const std::string& convention)
+{
+    check_elements(elements);
+    check_positive("radius", radius);
+    if (convention != "rjio" && convention != "kraken") {
+        refuse("a circle's convention is rjio or kraken, not '", convention, "'");
+    }
+    const double step = (convention == "kraken" ? -turn : turn) / elements;
+    std::vector<Position> positions(elements);
+    for (int m = 0; m < elements; ++m) {
+        positions[m] = {radius * std::sin(m * step), radius * std::cos(m * step), 0};
+    }
+    return Array(positions, options);
+}
+
+} // namespace gr::rjio

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "spatial/aim.h"
+#include "spatial/sector_model.h"
+
+namespace gr::rjio::kernel
+{
+
+/// One beam's sector, and the test of whether a plane wave comes from it.
+class Sector
+{
+public:
+    Sector(const Aim& aim, int beam);
+
+    const SectorModel& model() const { return model_; }
+    /// Judged by the vector, so that a direction which looks the same to the array counts too.
+    bool holds(double azimuth) const { return remoteness(azimuth) <= edge_; }
+    /// A few unit plane waves from across the sector.
+    Matrix probes() const;
+    /// The direction in or near the sector that best matches a vector.
+    double direction_of(const Vector& vector) const;
+    /// The share of a unit vector that the nearest of the probes leaves unexplained.
+    double distance(const Vector& unit) const;
+
+private:
+    double remoteness(double azimuth) const;
+
+    Aim aim_;
+    double look_;
+    double margin_;
+    SectorModel model_;
+    double edge_;
+};
+
+} // namespace gr::rjio::kernel

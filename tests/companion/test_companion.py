@@ -1,0 +1,163 @@
+"""Every example goes through grcc, and those that need no hardware run."""
+
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import yaml
+from gnuradio import rjio
+from heimdall_server import Server, frame
+from support import ROOT, Mixture
+
+XVFB = ("xvfb-run", "-a", "-s", "-screen 0 1280x1024x24")
+CLEAN = "top.probe.sinr_db() > top.probe.optimum_db() - 1"
+WINDOWS = {
+    "live": f"{CLEAN} and len(top.pattern.view.spectrum.getData()[0]) > 100",
+    "side_by_side": "top.auto_probe.sinr_db() > top.delay_sum_probe.sinr_db() + 20",
+    "two_beams": "min(top.beamformer.status(k)['sinr_db'] for k in (0, 1)) > 20",
+    "train_then_freeze": f"top.set_transmit(1) or not top.beamformer.adapt() and {CLEAN}",
+}
+
+
+def compiled(folder, name, options=None, **changes):
+    """Each change replaces a block's id or parameters."""
+    flowgraph = yaml.safe_load((ROOT / f"examples/{name}.grc").read_text())
+    flowgraph["options"]["parameters"].update(options or {})
+    for block in flowgraph["blocks"]:
+        block["parameters"].update(changes.get(block["name"], {}))
+        block["id"] = block["parameters"].pop("id", block["id"])
+    (folder / f"{name}.grc").write_text(yaml.safe_dump(flowgraph))
+    subprocess.run(["grcc", "-o", folder, folder / f"{name}.grc"], check=True)
+    return folder / f"{name}.py"
+
+
+def output_of(*call):
+    return subprocess.run(
+        [sys.executable, *call], check=True, stdout=subprocess.PIPE, text=True, timeout=120
+    ).stdout
+
+
+def window(script, condition, *settings):
+    return subprocess.Popen(
+        [
+            *XVFB,
+            sys.executable,
+            ROOT / "tests/drive_example.py",
+            script,
+            condition,
+            script.with_suffix(".png"),
+            *settings,
+        ]
+    )
+
+
+def test_every_example_is_tested_here():
+    source = (ROOT / "tests/companion/test_companion.py").read_text()
+    assert [
+        path.stem for path in (ROOT / "examples").glob("*.grc") if f'"{path.stem}"' not in source
+    ] == []
+
+
+@pytest.mark.parametrize("name", ["uhd_array", "soapy_array"])
+def test_examples_for_hardware_compile(tmp_path, name):
+    assert compile(compiled(tmp_path, name).read_text(), name, "exec")
+
+
+@pytest.mark.parametrize("block", ["rjio_robust_beamformer", "rjio_rjio_sg", "rjio_rjio_rls"])
+def test_the_headless_example_nears_the_optimum(tmp_path, block):
+    sinr, optimum = map(
+        float,
+        re.findall(
+            r"(\S+) dB", output_of(compiled(tmp_path, "headless", beamformer={"id": block}))
+        ),
+    )
+    assert sinr > optimum - 2
+
+
+@pytest.mark.parametrize("algorithm", [None, "delay-sum", "smi"])
+def test_the_qpsk_link_has_no_errors_where_the_textbook_fails(tmp_path, algorithm):
+    change = {"id": "rjio_lcmv", "algorithm": algorithm} if algorithm else {}
+    errors, bits = map(
+        int,
+        re.search(
+            r"(\d+) errors in (\d+)", output_of(compiled(tmp_path, "qpsk_link", beamformer=change))
+        ).groups(),
+    )
+    assert bits > 90_000
+    assert errors > bits / 10 if algorithm else errors == 0
+
+
+def test_playback_cleans_a_recording(tmp_path):
+    x = Mixture(elements=9).x
+    np.save(tmp_path / "x.npy", x)
+    output_of(
+        compiled(tmp_path, "playback"),
+        "--recording",
+        tmp_path / "x.npy",
+        "--output",
+        tmp_path / "y.cf32",
+        "--look",
+        "10",
+    )
+    assert np.array_equal(
+        np.fromfile(tmp_path / "y.cf32", np.complex64),
+        rjio.create("auto", rjio.ula(9), 10).process(x),
+    )
+
+
+@pytest.mark.parametrize("name", WINDOWS)
+def test_qt_examples_run(tmp_path, name):
+    assert window(compiled(tmp_path, name), WINDOWS[name]).wait() == 0
+
+
+def test_the_sliders_act_on_the_running_flowgraph(tmp_path):
+    moved = "(top.jammer == -35 and (top.set_jammer(-10), top.set_look(13)) and False)"
+    followed = (
+        "top.beamformer.look() == 13 and any(abs(a + 10) < 1 for a in "
+        "top.beamformer.status()['interferers'])"
+    )
+    assert window(compiled(tmp_path, "live"), f"{moved} or {followed}").wait() == 0
+
+
+@pytest.mark.parametrize("polar", [False, True])
+def test_a_real_click_on_the_pattern_steers_the_beam(tmp_path, polar):
+    script = compiled(tmp_path, "live", pattern={"polar": str(polar)})
+    assert (
+        window(script, "abs(top.beamformer.look() + 35) < 1 or click(top.pattern.view, -35)").wait()
+        == 0
+    )
+
+
+def test_the_kraken_example_runs_against_a_simulated_receiver(tmp_path):
+    array = rjio.uca(5, 0.12, 868e6, convention="kraken")
+    x = rjio.scenes.Scene(array, 0, [(120, 20)]).draw(50_000).samples
+    with Server([frame(x)]) as server:
+        script = compiled(
+            tmp_path, "kraken", source={name: str(port) for name, port in server.ports.items()}
+        )
+        assert (
+            window(
+                script, "[round(a) for a in top.beamformer.status()['interferers']] == [120]"
+            ).wait()
+            == 0
+        )
+
+
+def test_weights_travel_to_another_flowgraph_over_zeromq(tmp_path):
+    address, flag = f"address=ipc://{tmp_path}/w", tmp_path / "received"
+    receiver = compiled(tmp_path, "weights_receiver")
+    sender = window(compiled(tmp_path, "weights_sender"), f"Path('{flag}').exists()", address)
+    status = window(receiver, CLEAN, address).wait()
+    flag.touch()
+    assert (status, sender.wait()) == (0, 0)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"array": {"elements": "1"}}, {"beamformer": {"memory": "0"}}, {"probe": {"window": "0"}}],
+)
+def test_a_bad_parameter_stops_the_compiler(tmp_path, change):
+    with pytest.raises(subprocess.CalledProcessError):
+        compiled(tmp_path, "headless", **change)
