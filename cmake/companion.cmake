@@ -5,7 +5,8 @@ if(SKBUILD)
 else()
     set(share ${CMAKE_INSTALL_DATADIR}/gnuradio)
 endif()
-install(DIRECTORY grc/ DESTINATION ${share}/grc/blocks FILES_MATCHING PATTERN *.yml)
+install(DIRECTORY grc/ DESTINATION ${share}/grc/blocks FILES_MATCHING PATTERN *.yml
+        PATTERN forms EXCLUDE)
 install(DIRECTORY examples/ DESTINATION ${share}/examples/rjio USE_SOURCE_PERMISSIONS
         PATTERN __pycache__ EXCLUDE)
 

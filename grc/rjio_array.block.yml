@@ -1,3 +1,4 @@
+# Written by `python3 grc/forms`. Change the description there, not this file.
 id: rjio_array
 label: Antenna Array
 category: '[Beamforming]'
@@ -5,105 +6,34 @@ flags:
 - show_id
 - python
 - cpp
-
 parameters:
-- id: shape
-  label: Shape
-  dtype: enum
-  default: ula
-  options:
-  - ula
-  - uca
-  - positions
-  option_labels:
-  - Line
-  - Circle
-  - Positions
-- id: elements
-  label: Elements
-  dtype: int
-  default: '8'
-  hide: ${ 'all' if shape == 'positions' else 'none' }
-- id: spacing
-  label: Spacing
-  dtype: real
-  default: '0.5'
-  hide: ${ 'none' if shape == 'ula' else 'all' }
-- id: radius
-  label: Radius
-  dtype: real
-  default: '0.35'
-  hide: ${ 'none' if shape == 'uca' else 'all' }
-- id: positions
-  label: Positions
-  dtype: raw
-  default: '[(0, 0), (0.5, 0), (0, 0.5), (0.5, 0.5)]'
-  hide: ${ 'none' if shape == 'positions' else 'all' }
-- id: frequency
-  label: Frequency (Hz)
-  dtype: real
-  default: '0'
-  hide: ${ 'none' if frequency else 'part' }
-- id: convention
-  label: Angles as in
-  dtype: enum
-  default: rjio
-  options:
-  - rjio
-  - kraken
-  - gr-doa
-  - paper
-  hide: ${ 'all' if shape == 'positions' else 'part' }
-- id: mirrored
-  label: Mirrored
-  dtype: bool
-  default: 'False'
-  options:
-  - 'True'
-  - 'False'
-  option_labels:
-  - 'Yes'
-  - 'No'
-  hide: part
-- id: order
-  label: Channel order
-  dtype: raw
-  default: None
-  hide: part
-- id: value
-  label: Value in C++
-  dtype: int
-  default: '0'
-  hide: all
-
-value: ${ rjio.Array(positions, frequency or None, mirrored, order) if shape == 'positions' else getattr(rjio, str(shape))(elements, spacing if shape == 'ula' else radius, frequency or None, mirrored, order,
-  str(convention)) }
-
+- {id: shape, label: Shape, dtype: enum, default: ula, options: [ula, uca, positions], option_labels: [Line, Circle, Positions], hide: none}
+- {id: elements, label: Elements, dtype: int, default: '8', hide: "${ 'all' if not (shape != 'positions') else 'none' }"}
+- {id: spacing, label: "${ 'Spacing (' + ('metres' if frequency else 'wavelengths') + ')' }", dtype: string, default: '0.5', hide: "${ 'all' if not (shape == 'ula') else 'none' }"}
+- {id: radius, label: "${ 'Radius (' + ('metres' if frequency else 'wavelengths') + ')' }", dtype: string, default: '0.35', hide: "${ 'all' if not (shape == 'uca') else 'none' }"}
+- {id: positions, label: Positions, dtype: raw, default: '[(0, 0), (0.5, 0), (0, 0.5), (0.5, 0.5)]', hide: "${ 'all' if not (not shape != 'positions') else 'none' }"}
+- {id: frequency, label: Frequency (Hz), dtype: real, default: '0', hide: "${ 'part' if frequency == 0 else 'none' }"}
+- {id: convention, label: Angles as in, dtype: enum, default: rjio, options: [rjio, kraken, gr-doa, paper], option_labels: [rjio, kraken, gr-doa, paper], hide: "${ 'all' if not (shape != 'positions') else 'part' if str(convention) == str('rjio') else 'none' }"}
+- {id: mirrored, label: Mirrored, dtype: bool, default: 'False', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: "${ 'part' if str(mirrored) == str(False) else 'none' }"}
+- {id: order, label: Channel order, dtype: raw, default: None, hide: "${ 'part' if str(order) == str(None) else 'none' }"}
+- {id: value, label: Value in C++, dtype: int, default: '0', hide: "${ 'all' if not (False) else 'part' }"}
+value: "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.array_or_stand_in(locals(), globals()) }"
 asserts:
-- ${ shape == 'positions' or 2 <= elements <= 256 }
-- ${ spacing > 0 and radius > 0 and frequency >= 0 }
-
+- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: __import__('gnuradio.rjio._form_checks').rjio._form_checks.array_of(globals())) }"
 templates:
   imports: from gnuradio import rjio
   var_make: |-
     % if shape == 'positions':
     self.${id} = ${id} = rjio.Array(${positions}, ${frequency} or None, ${mirrored}, ${order})
     % else:
-    self.${id} = ${id} = rjio.${shape}(${elements}, ${spacing if shape == 'ula' else radius}, ${frequency} or None, ${mirrored}, ${order}, '${convention}')
+    self.${id} = ${id} = rjio.${shape}(${elements}, ${spacing() if shape == 'ula' else radius()}, ${frequency} or None, ${mirrored}, ${order}, '${convention}')
     % endif
-
 cpp_templates:
   var_make: ${id} = ${value}; // each block holds its own copy of the positions
-
 documentation: |-
   Where the antennas are. Other blocks refer to this one by its ID.
 
-  Lengths are in wavelengths, or in metres if a frequency is given; beamformers then follow
-  rx_freq tags. x is right, y is boresight and z is up. Azimuth is 0 at boresight and positive
-  towards +x. A line lies along +x, and element n of a circle is at azimuth 360 n / elements.
+  Lengths are in wavelengths, or in metres if a frequency is given; beamformers then follow rx_freq tags. x is right, y is boresight and z is up. Azimuth is 0 at boresight and positive towards +x. A line lies along +x, and element n of a circle is at azimuth 360 n / elements.
 
-  Positions is a list of (x, y) or (x, y, z); rjio.read_positions('file.csv') reads one. Mirrored
-  reverses the sign of every phase. Channel order lists the element that is wired to each channel,
-  such as [0, 2, 1, 3].
-
+  Positions is a list of (x, y) or (x, y, z); rjio.read_positions('file.csv') reads one. Mirrored reverses the sign of every phase. Channel order lists the element that is wired to each channel, such as [0, 2, 1, 3].
 file_format: 1

@@ -1,176 +1,47 @@
+# Written by `python3 grc/forms`. Change the description there, not this file.
 id: rjio_lcmv
 label: LCMV Beamformer
 category: '[Beamforming]'
 flags:
 - python
 - cpp
-
 parameters:
-- id: array
-  label: Array
-  dtype: raw
-  default: array
-- id: look
-  label: Look (degrees)
-  dtype: real
-  default: '0'
-- id: algorithm
-  label: Algorithm
-  dtype: enum
-  default: lcmv-rls
-  options:
-  - lcmv-rls
-  - lcmv-sg
-  - smi
-  - loaded-smi
-  - wc-soc
-  - robust-capon
-  - reduced-rank
-  - eigenspace
-  - mswf
-  - avf
-  - rjio-batch
-  - delay-sum
-  - power-inversion
-- id: nulls
-  label: Fixed nulls
-  dtype: raw
-  default: None
-  hide: ${ 'part' if algorithm in ('lcmv-rls', 'lcmv-sg', 'smi', 'loaded-smi', 'delay-sum') or nulls is not None else 'all' }
-- id: constraints
-  label: Constraints
-  dtype: raw
-  default: None
-  hide: ${ 'part' if algorithm in ('lcmv-rls', 'lcmv-sg', 'smi', 'loaded-smi', 'delay-sum') or constraints is not None else 'all' }
-- id: derivatives
-  label: Derivatives
-  dtype: raw
-  default: None
-  hide: ${ 'part' if algorithm in ('lcmv-rls', 'lcmv-sg', 'smi', 'loaded-smi', 'delay-sum') or derivatives is not None else 'all' }
-- id: loading
-  label: Loading
-  dtype: raw
-  default: None
-  hide: ${ 'part' if algorithm in ('loaded-smi', 'reduced-rank', 'power-inversion', 'rjio-batch') or loading is not None else 'all' }
-- id: uncertainty
-  label: Uncertainty
-  dtype: raw
-  default: None
-  hide: ${ 'part' if algorithm in ('wc-soc', 'robust-capon') or uncertainty is not None else 'all' }
-- id: rank
-  label: Rank
-  dtype: raw
-  default: None
-  hide: ${ 'part' if algorithm in ('reduced-rank', 'eigenspace', 'mswf', 'avf', 'rjio-batch') or rank is not None else 'all' }
-- id: step
-  label: Step
-  dtype: raw
-  default: None
-  hide: ${ 'part' if algorithm in ('lcmv-sg',) or step is not None else 'all' }
-- id: adapt
-  label: Adapt
-  dtype: bool
-  default: 'True'
-  options:
-  - 'True'
-  - 'False'
-  option_labels:
-  - 'Yes'
-  - 'No'
-  hide: part
-- id: vector_input
-  label: Vector input
-  dtype: bool
-  default: 'False'
-  options:
-  - 'True'
-  - 'False'
-  option_labels:
-  - 'Yes'
-  - 'No'
-  hide: part
-- id: training_input
-  label: Training input
-  dtype: bool
-  default: 'False'
-  options:
-  - 'True'
-  - 'False'
-  option_labels:
-  - 'Yes'
-  - 'No'
-  hide: part
-- id: elevation
-  label: Elevation (degrees)
-  category: Tuning
-  dtype: real
-  default: '0'
-  hide: part
-- id: memory
-  label: Memory
-  category: Tuning
-  dtype: raw
-  default: None
-  hide: part
-- id: update_interval
-  label: Update interval
-  category: Tuning
-  dtype: raw
-  default: None
-  hide: part
-- id: report_interval
-  label: Report interval
-  category: Tuning
-  dtype: int
-  default: '8192'
-  hide: part
-- id: options
-  label: More options
-  category: Tuning
-  dtype: raw
-  default: '{}'
-  hide: part
-
+- {id: array, label: Array, dtype: raw, default: array, hide: part}
+- {id: look, label: Look (degrees), dtype: real, default: '0', hide: none}
+- {id: algorithm, label: Algorithm, dtype: enum, default: lcmv-rls, options: [lcmv-rls, lcmv-sg, smi, loaded-smi, wc-soc, robust-capon, reduced-rank, eigenspace, mswf, avf, rjio-batch, delay-sum, power-inversion], option_labels: [lcmv-rls, lcmv-sg, smi, loaded-smi, wc-soc, robust-capon, reduced-rank, eigenspace, mswf, avf, rjio-batch, delay-sum, power-inversion], hide: none}
+- {id: nulls, label: Fixed nulls, dtype: raw, default: None, hide: "${ 'all' if not (algorithm in ['lcmv-rls', 'lcmv-sg', 'smi', 'loaded-smi', 'delay-sum'] or nulls is not None) else 'part' if str(nulls) == str(None) else 'none' }"}
+- {id: constraints, label: Constraints, dtype: raw, default: None, hide: "${ 'all' if not (algorithm in ['lcmv-rls', 'lcmv-sg', 'smi', 'loaded-smi', 'delay-sum'] or constraints is not None) else 'part' if str(constraints) == str(None) else 'none' }"}
+- {id: derivatives, label: Derivatives, dtype: raw, default: None, hide: "${ 'all' if not (algorithm in ['lcmv-rls', 'lcmv-sg', 'smi', 'loaded-smi', 'delay-sum'] or derivatives is not None) else 'part' if str(derivatives) == str(None) else 'none' }"}
+- {id: loading, label: Loading, dtype: raw, default: None, hide: "${ 'all' if not (algorithm in ['loaded-smi', 'reduced-rank', 'power-inversion', 'rjio-batch'] or loading is not None) else 'part' if str(loading) == str(None) else 'none' }"}
+- {id: uncertainty, label: Uncertainty, dtype: raw, default: None, hide: "${ 'all' if not (algorithm in ['wc-soc', 'robust-capon'] or uncertainty is not None) else 'part' if str(uncertainty) == str(None) else 'none' }"}
+- {id: rank, label: Rank, dtype: raw, default: None, hide: "${ 'all' if not (algorithm in ['reduced-rank', 'eigenspace', 'mswf', 'avf', 'rjio-batch'] or rank is not None) else 'part' if str(rank) == str(None) else 'none' }"}
+- {id: step, label: Step, dtype: raw, default: None, hide: "${ 'all' if not (algorithm in ['lcmv-sg'] or step is not None) else 'part' if str(step) == str(None) else 'none' }"}
+- {id: adapt, label: Adapt, dtype: bool, default: 'True', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: "${ 'part' if str(adapt) == str(True) else 'none' }"}
+- {id: elevation, label: Elevation (degrees), category: Tuning, dtype: real, default: '0', hide: "${ 'part' if elevation == 0 else 'none' }"}
+- {id: memory, label: Memory, category: Tuning, dtype: raw, default: None, hide: "${ 'part' if str(memory) == str(None) else 'none' }"}
+- {id: update_interval, label: Update interval, category: Tuning, dtype: raw, default: None, hide: "${ 'part' if str(update_interval) == str(None) else 'none' }"}
+- {id: vector_input, label: Vector input, dtype: bool, default: 'False', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: part}
+- {id: training_input, label: Training input, dtype: bool, default: 'False', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: part}
+- {id: report_interval, label: Report interval, category: Tuning, dtype: int, default: '8192', hide: part}
+- {id: options, label: More options, category: Tuning, dtype: raw, default: '{}', hide: part}
 inputs:
-- label: in
-  domain: stream
-  dtype: complex
-  vlen: ${ len(array) if vector_input else 1 }
-  multiplicity: ${ 1 if vector_input else len(array) }
-- label: train
-  domain: stream
-  dtype: complex
-  vlen: ${ len(array) if vector_input else 1 }
-  multiplicity: ${ 1 if vector_input else len(array) }
-  hide: ${ not training_input }
-- domain: message
-  id: command
-  optional: true
-
+- {label: in, domain: stream, dtype: complex, vlen: "${ getattr(array, 'elements', 1) if vector_input else 1 }", multiplicity: "${ 1 if vector_input else getattr(array, 'elements', 1) }"}
+- {label: train, domain: stream, dtype: complex, vlen: "${ getattr(array, 'elements', 1) if vector_input else 1 }", multiplicity: "${ 1 if vector_input else getattr(array, 'elements', 1) }", hide: '${ not training_input }'}
+- {domain: message, id: command, optional: true}
 outputs:
-- label: out
-  domain: stream
-  dtype: complex
-- domain: message
-  id: weights
-  optional: true
-- domain: message
-  id: status
-  optional: true
-
+- {label: out, domain: stream, dtype: complex}
+- {domain: message, id: weights, optional: true}
+- {domain: message, id: status, optional: true}
 asserts:
-- ${ hasattr(array, 'steering') }
-- ${ report_interval >= 1 }
-- ${ bool(__import__('gnuradio.rjio').rjio.create(str(algorithm), array, look, nulls=nulls, constraints=constraints, derivatives=derivatives, loading=loading, uncertainty=uncertainty, rank=rank, step=step,
-  memory=memory, update_interval=update_interval, elevation=elevation, **options)) }
-
+- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: hasattr(array, 'steering'), 'array must be the ID of an Antenna Array block') }"
+- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: rjio.lcmv(array, look, algorithm=str(algorithm), nulls=nulls, constraints=constraints, derivatives=derivatives, loading=loading, uncertainty=uncertainty, rank=rank, step=step, elevation=elevation, memory=memory, update_interval=update_interval, vector_input=vector_input, training_input=training_input, report_interval=report_interval, **options)) }"
 templates:
   imports: from gnuradio import rjio
   make: |-
     rjio.lcmv(
         ${array},
         ${look},
-        '${algorithm}',
+        algorithm='${algorithm}',
         nulls=${nulls},
         constraints=${constraints},
         derivatives=${derivatives},
@@ -178,9 +49,9 @@ templates:
         uncertainty=${uncertainty},
         rank=${rank},
         step=${step},
+        elevation=${elevation},
         memory=${memory},
         update_interval=${update_interval},
-        elevation=${elevation},
         vector_input=${vector_input},
         training_input=${training_input},
         report_interval=${report_interval},
@@ -190,7 +61,6 @@ templates:
   callbacks:
   - set_look(${look})
   - set_adapt(${adapt})
-
 cpp_templates:
   includes:
   - '#include <gnuradio/rjio/beamformer_block.h>'
@@ -201,12 +71,12 @@ cpp_templates:
         "${algorithm}",
         ${cpp.array(array())},
         ${cpp.looks(look)},
-        ${cpp.options(dict(nulls=nulls(), constraints=constraints(), derivatives=derivatives(), loading=loading(), uncertainty=uncertainty(), rank=rank(), step=step(), memory=memory(), update_interval=update_interval(), elevation=elevation(), **options()))},
+        ${cpp.options(dict(nulls=nulls(), constraints=constraints(), derivatives=derivatives(), loading=loading(), uncertainty=uncertainty(), rank=rank(), step=step(), elevation=elevation(), memory=memory(), update_interval=update_interval(), **options()))},
         {${vector_input}, ${training_input}, ${report_interval}});
     this->${id}->beamformer().set_adapt(${adapt});
   callbacks:
   - <% from gnuradio.rjio import _companion as cpp %>beamformer().set_looks(${cpp.looks(look)})
-  - beamformer().set_adapt(${str(adapt).replace('True', 'true').replace('False', 'false')})
+  - <% from gnuradio.rjio import _companion as cpp %>beamformer().set_adapt(${cpp.truth(adapt)})
   packages:
   - gnuradio-rjio
   link:
@@ -214,21 +84,12 @@ cpp_templates:
   translations:
     'True': 'true'
     'False': 'false'
-
 documentation: |-
-  The textbook beamformers. Those without loading cancel the wanted signal if the look or the
-  calibration is wrong, unless they train while it is absent.
+  The textbook beamformers. Those without loading cancel the wanted signal if the look or the calibration is wrong, unless they train while it is absent.
 
-  Fixed nulls is a list of azimuths, Constraints a list of (azimuth, gain), and Derivatives 1 or 2
-  flattens the main lobe. Loading is a multiple of the noise floor. Uncertainty is the steering
-  vector's greatest error, as a share of its length.
+  Fixed nulls is a list of azimuths, Constraints a list of (azimuth, gain), and Derivatives 1 or 2 flattens the main lobe. Loading is a multiple of the noise floor. Uncertainty is the steering vector's greatest error, as a share of its length.
 
-  The command port takes a dictionary or a pair: look (degrees), adapt (true or false), reset,
-  frequency (Hz, for an array in metres), or a weights message from another beamformer, which also
-  freezes this one. The weights port gives PDUs, and status gives dictionaries.
+  The command port takes a dictionary or a pair: look (degrees), adapt (true or false), reset, frequency (Hz, for an array in metres), or a weights message from another beamformer, which also freezes this one. The weights port gives PDUs, and status gives dictionaries.
 
-  With a training input the block learns from that, and applies the weights to the main input.
-  None leaves an option at its default; Memory is in snapshots, and float('inf') never forgets.
-  More options takes a dictionary of any other option of rjio.create.
-
+  With a training input the block learns from that, and applies the weights to the main input. None leaves an option at its default; Memory is in snapshots, and float('inf') never forgets. More options takes a dictionary of any other option of rjio.create.
 file_format: 1

@@ -31,7 +31,7 @@ def retire(window):
 script, condition, picture, *settings = sys.argv[1:]
 application = QtWidgets.QApplication([])
 top = runpy.run_path(script)[Path(script).stem](**dict(s.split("=", 1) for s in settings))
-top.resize(1000, 760)
+top.resize(1280, 720)
 top.show()
 top.start()
 began = time.monotonic()

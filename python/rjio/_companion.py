@@ -34,6 +34,10 @@ def looks(expression: Any) -> str:
     return f"std::vector<double>{braces(map(number, expression()))}"
 
 
+def truth(expression: Any) -> str:
+    return str(expression).replace("True", "true").replace("False", "false")
+
+
 def table(rows: Any) -> str:
     entries = (
         braces(f"std::complex<double>({number(z.real)}, {number(z.imag)})" for z in np.ravel(row))

@@ -1,17 +1,14 @@
-"""Every example goes through grcc, and those that need no hardware run."""
+"""Every example goes through Companion, and those that need no hardware run."""
 
 import re
-import subprocess
-import sys
 
 import numpy as np
 import pytest
-import yaml
+from flowgraphs import compiled, output_of, window
 from gnuradio import rjio
 from heimdall_server import Server, frame
 from support import ROOT, Mixture
 
-XVFB = ("xvfb-run", "-a", "-s", "-screen 0 1280x1024x24")
 CLEAN = "top.probe.sinr_db() > top.probe.optimum_db() - 1"
 WINDOWS = {
     "live": f"{CLEAN} and len(top.pattern.view.spectrum.getData()[0]) > 100",
@@ -19,38 +16,6 @@ WINDOWS = {
     "two_beams": "min(top.beamformer.status(k)['sinr_db'] for k in (0, 1)) > 20",
     "train_then_freeze": f"top.set_transmit(1) or not top.beamformer.adapt() and {CLEAN}",
 }
-
-
-def compiled(folder, name, options=None, **changes):
-    """Each change replaces a block's id or parameters."""
-    flowgraph = yaml.safe_load((ROOT / f"examples/{name}.grc").read_text())
-    flowgraph["options"]["parameters"].update(options or {})
-    for block in flowgraph["blocks"]:
-        block["parameters"].update(changes.get(block["name"], {}))
-        block["id"] = block["parameters"].pop("id", block["id"])
-    (folder / f"{name}.grc").write_text(yaml.safe_dump(flowgraph))
-    subprocess.run(["grcc", "-o", folder, folder / f"{name}.grc"], check=True)
-    return folder / f"{name}.py"
-
-
-def output_of(*call):
-    return subprocess.run(
-        [sys.executable, *call], check=True, stdout=subprocess.PIPE, text=True, timeout=120
-    ).stdout
-
-
-def window(script, condition, *settings):
-    return subprocess.Popen(
-        [
-            *XVFB,
-            sys.executable,
-            ROOT / "tests/drive_example.py",
-            script,
-            condition,
-            script.with_suffix(".png"),
-            *settings,
-        ]
-    )
 
 
 def test_every_example_is_tested_here():
@@ -152,12 +117,3 @@ def test_weights_travel_to_another_flowgraph_over_zeromq(tmp_path):
     status = window(receiver, CLEAN, address).wait()
     flag.touch()
     assert (status, sender.wait()) == (0, 0)
-
-
-@pytest.mark.parametrize(
-    "change",
-    [{"array": {"elements": "1"}}, {"beamformer": {"memory": "0"}}, {"probe": {"window": "0"}}],
-)
-def test_a_bad_parameter_stops_the_compiler(tmp_path, change):
-    with pytest.raises(subprocess.CalledProcessError):
-        compiled(tmp_path, "headless", **change)

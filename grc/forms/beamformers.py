@@ -1,0 +1,176 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The four beamformers, which differ only in a few fields and ports."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from form import (
+    ARRAY,
+    MORE_OPTIONS,
+    VECTOR_INPUT,
+    Field,
+    Port,
+    block,
+    channels,
+    choice,
+    cpp_options,
+    cpp_templates,
+    messages,
+    prose,
+    stream,
+    switch,
+)
+
+SECTOR = Field("sector", "Sector (degrees)")
+PORTS = [
+    VECTOR_INPUT,
+    switch("training_input", "Training input", on_canvas=False),
+    Field("report_interval", "Report interval", "int", 8192, "Tuning", on_canvas=False),
+]
+TUNING = [
+    Field("elevation", "Elevation (degrees)", "real", 0, "Tuning"),
+    Field("memory", "Memory", tab="Tuning"),
+    Field("update_interval", "Update interval", tab="Tuning"),
+]
+SHARED_HELP = """
+    The command port takes a dictionary or a pair: look (degrees), adapt (true or false), reset,
+    frequency (Hz, for an array in metres), or a weights message from another beamformer, which also
+    freezes this one. The weights port gives PDUs, and status gives dictionaries.
+
+    With a training input the block learns from that, and applies the weights to the main input.
+    None leaves an option at its default; Memory is in snapshots, and float('inf') never forgets.
+    More options takes a dictionary of any other option of rjio.create.
+"""
+
+
+def beamformer(
+    name: str,
+    label: str,
+    algorithm: str | Field,
+    own: Sequence[Field],
+    outputs: Sequence[Port],
+    documentation: str,
+) -> dict[str, Any]:
+    look_type = "raw" if algorithm == "auto" else "real"
+    chosen = [algorithm] if isinstance(algorithm, Field) else []
+    cpp = cpp_templates(
+        "beamformer_block",
+        [
+            '"${algorithm}"' if chosen else f'"{algorithm}"',
+            "${cpp.array(array())}",
+            "${cpp.looks(look)}",
+            cpp_options([*own, *TUNING], "**options()"),
+            "{${vector_input}, ${training_input}, ${report_interval}}",
+        ],
+        [
+            "beamformer().set_looks(${cpp.looks(look)})",
+            "beamformer().set_adapt(${cpp.truth(adapt)})",
+        ],
+    )
+    cpp["make"] += "\nthis->${id}->beamformer().set_adapt(${adapt});"
+    return block(
+        name,
+        label,
+        [
+            ARRAY,
+            Field("look", "Look (degrees)", look_type, 0, on_canvas=True, live=True),
+            *chosen,
+            *own,
+            switch("adapt", "Adapt", True, live=True, keyword=False),
+            *TUNING,
+            *PORTS,
+            MORE_OPTIONS,
+        ],
+        prose(documentation, SHARED_HELP),
+        inputs=[
+            channels("in", "vector_input"),
+            channels("train", "vector_input", hide="${ not training_input }"),
+            *messages("command"),
+        ],
+        outputs=[*outputs, *messages("weights status")],
+        positional=["array", "look"],
+        afterwards="self.${id}.set_adapt(${adapt})",
+        cpp=cpp,
+    )
+
+
+def rjio(kind: str, method: str) -> dict[str, Any]:
+    return beamformer(
+        f"rjio_{kind}",
+        f"RJIO-{kind.upper()} Beamformer",
+        f"rjio-{kind}",
+        [
+            SECTOR,
+            Field("rank", "Rank"),
+            switch("published", "As published"),
+            switch("diagnostics", "Rank and loading outputs", on_canvas=False, keyword=False),
+        ],
+        [
+            stream("out"),
+            *(stream(name, "float", hide="${ not diagnostics }") for name in ("rank", "loading")),
+        ],
+        f"""
+        De Lamare's joint iterative optimisation of a reduction matrix, a short filter and a
+        loading, by {method}.
+
+        Rank is a number, 'auto', or None for 4. As published runs the paper's recursion as printed,
+        which is for comparison: it cancels a mismatched signal. The optional outputs give the rank
+        and the loading in force, for plotting.
+        """,
+    )
+
+
+def only_for(algorithms: str, id: str, label: str) -> Field:
+    """A value left from another algorithm stays in view, since it has to be cleared."""
+    return Field(id, label, applies=f"algorithm in {algorithms.split()} or {id} is not None")
+
+
+CONSTRAINED = "lcmv-rls lcmv-sg smi loaded-smi delay-sum"
+ALGORITHMS = (
+    "lcmv-rls lcmv-sg smi loaded-smi wc-soc robust-capon reduced-rank eigenspace mswf avf "
+    "rjio-batch delay-sum power-inversion"
+)
+
+ROBUST = beamformer(
+    "robust_beamformer",
+    "Robust Beamformer",
+    "auto",
+    [SECTOR],
+    [stream("out", multiplicity="${ len(look) if hasattr(look, '__len__') else 1 }")],
+    """
+    Gives the signal that comes from about the look direction, with the interference removed,
+    although the direction and the array's calibration are wrong. There is nothing to tune. Start
+    with this block.
+
+    Look is one azimuth, or a list with an output for each. Sector is the doubt either side of it:
+    anything further out is taken for interference.
+    """,
+)
+
+LCMV = beamformer(
+    "lcmv",
+    "LCMV Beamformer",
+    choice("algorithm", "Algorithm", ALGORITHMS, on_canvas=True),
+    [
+        only_for(CONSTRAINED, "nulls", "Fixed nulls"),
+        only_for(CONSTRAINED, "constraints", "Constraints"),
+        only_for(CONSTRAINED, "derivatives", "Derivatives"),
+        only_for("loaded-smi reduced-rank power-inversion rjio-batch", "loading", "Loading"),
+        only_for("wc-soc robust-capon", "uncertainty", "Uncertainty"),
+        only_for("reduced-rank eigenspace mswf avf rjio-batch", "rank", "Rank"),
+        only_for("lcmv-sg", "step", "Step"),
+    ],
+    [stream("out")],
+    """
+    The textbook beamformers. Those without loading cancel the wanted signal if the look or the
+    calibration is wrong, unless they train while it is absent.
+
+    Fixed nulls is a list of azimuths, Constraints a list of (azimuth, gain), and Derivatives 1 or 2
+    flattens the main lobe. Loading is a multiple of the noise floor. Uncertainty is the steering
+    vector's greatest error, as a share of its length.
+    """,
+)
+
+BLOCKS = [ROBUST, rjio("sg", "stochastic gradient"), rjio("rls", "least squares"), LCMV]

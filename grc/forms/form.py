@@ -1,0 +1,201 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One description of a block's form, from which its call, its C++ and its check all follow."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+#: Companion evaluates a block's expressions before it has run the block's imports.
+CHECKS = "__import__('gnuradio.rjio._form_checks').rjio._form_checks"
+CPP_WRITER = "<% from gnuradio.rjio import _companion as cpp %>"
+TEXT_TYPES = ("string", "file_open", "file_save")
+Port = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Field:
+    id: str
+    label: str
+    dtype: str = "raw"
+    default: object = None
+    tab: str = ""
+    #: Whether the canvas shows it, and not only the dialog. None: once it leaves its default.
+    on_canvas: bool | None = None
+    #: An expression. The field is hidden where it is false.
+    applies: str = ""
+    #: Labels by value.
+    choices: Mapping[str, str] | None = None
+    #: Whether a change reaches the running block, through set_ID().
+    live: bool = False
+    #: Whether the block takes it as a keyword of the same name.
+    keyword: bool = True
+
+    def parameter(self) -> dict[str, Any]:
+        parameter = {
+            "id": self.id,
+            "label": self.label,
+            "category": self.tab,
+            "dtype": self.dtype,
+            "default": str(self.default),
+            "options": list(self.choices or ()),
+            "option_labels": list((self.choices or {}).values()),
+            "hide": self._hide(),
+        }
+        return {key: value for key, value in parameter.items() if value}
+
+    def _hide(self) -> str:
+        if self.on_canvas is None:
+            default = self.default
+            default = repr(default) if self.dtype in (*TEXT_TYPES, "enum") else default
+            shown = f"'part' if str({self.id}) == str({default}) else 'none'"
+            if self.dtype == "real":
+                shown = f"'part' if {self.id} == {default} else 'none'"
+        else:
+            shown = "'none'" if self.on_canvas else "'part'"
+        if self.applies:
+            return f"${{ 'all' if not ({self.applies}) else {shown} }}"
+        return f"${{ {shown} }}" if self.on_canvas is None else shown.strip("'")
+
+    def code(self) -> str:
+        """As the generated program has it."""
+        return (
+            f"'${{{self.id}}}'" if self.dtype == "enum" else self._unless_blank(f"${{{self.id}}}")
+        )
+
+    def value(self, call: str = "") -> str:
+        """As a check has it or, with `call` of (), a template."""
+        return f"str({self.id})" if self.dtype == "enum" else self._unless_blank(self.id + call)
+
+    def _unless_blank(self, text: str) -> str:
+        optional = self.dtype in TEXT_TYPES and not self.default and self.id != "title"
+        return f"{text} or None" if optional else text
+
+
+def switch(id: str, label: str, default: bool = False, **settings: Any) -> Field:
+    return Field(id, label, "bool", default, choices={"True": "Yes", "False": "No"}, **settings)
+
+
+def choice(id: str, label: str, values: Mapping[str, str] | str, **settings: Any) -> Field:
+    """The first value is the default."""
+    labels = {value: value for value in values.split()} if isinstance(values, str) else values
+    return Field(id, label, "enum", next(iter(labels)), choices=labels, **settings)
+
+
+ARRAY = Field("array", "Array", default="array", on_canvas=False, keyword=False)
+ELEMENTS = "getattr(array, 'elements', 1)"
+VECTOR_INPUT = switch("vector_input", "Vector input", on_canvas=False)
+VECTOR_OUTPUT = switch("vector_output", "Vector output", on_canvas=False)
+GUI_HINT = Field("gui_hint", "GUI Hint", "gui_hint", "", on_canvas=False, keyword=False)
+MORE_OPTIONS = Field("options", "More options", "raw", "{}", "Tuning", False, keyword=False)
+
+
+def stream(label: str, dtype: str = "complex", **settings: Any) -> Port:
+    return {"label": label, "domain": "stream", "dtype": dtype, **settings}
+
+
+def channels(label: str, vector: str = "False", count: str = ELEMENTS, **settings: Any) -> Port:
+    """A stream for each element, or one of vectors."""
+    if vector == "False":
+        return stream(label, multiplicity=f"${{ {count} }}", **settings)
+    return stream(
+        label,
+        vlen=f"${{ {count} if {vector} else 1 }}",
+        multiplicity=f"${{ 1 if {vector} else {count} }}",
+        **settings,
+    )
+
+
+def messages(names: str) -> list[Port]:
+    return [{"domain": "message", "id": name, "optional": True} for name in names.split()]
+
+
+def explained(attempt: str, sentence: str = "") -> str:
+    """An assertion that reports the error of `attempt`, or `sentence` if it gives false."""
+    return f"${{ {CHECKS}.explain(lambda: {attempt}{f', {sentence!r}' if sentence else ''}) }}"
+
+
+def prose(*texts: str) -> str:
+    """Companion wraps the lines itself, and needs each paragraph on one."""
+    paragraphs = "\n\n".join(textwrap.dedent(text).strip() for text in texts).split("\n\n")
+    return "\n\n".join(" ".join(paragraph.split()) for paragraph in paragraphs)
+
+
+def cpp_options(fields: Sequence[Field], more: str = "") -> str:
+    pairs = [f"{field.id}={field.value('()')}" for field in fields if field.keyword]
+    return f"${{cpp.options(dict({', '.join([*pairs, more] if more else pairs)}))}}"
+
+
+def cpp_templates(
+    name: str, arguments: Sequence[str], callbacks: Sequence[str] = ()
+) -> dict[str, Any]:
+    call = ",\n    ".join(arguments)
+    return {
+        "includes": [f"#include <gnuradio/rjio/{name}.h>"],
+        "declarations": f"gr::rjio::{name}::sptr ${{id}};",
+        "make": f"{CPP_WRITER}\\\nthis->${{id}} = gr::rjio::{name}::make(\n    {call});",
+        "callbacks": [CPP_WRITER + line if "cpp." in line else line for line in callbacks],
+        "packages": ["gnuradio-rjio"],
+        "link": ["gnuradio::gnuradio-rjio"],
+        "translations": {"True": "true", "False": "false"},
+    }
+
+
+def block(
+    name: str,
+    label: str,
+    fields: Sequence[Field],
+    documentation: str,
+    inputs: Sequence[Port] = (),
+    outputs: Sequence[Port] = (),
+    positional: Sequence[str] = (),
+    afterwards: str = "",
+    checked_by: str | None = None,
+    unchecked: Sequence[str] = (),
+    rules: Mapping[str, str] | None = None,
+    flags: Sequence[str] = (),
+    cpp: dict[str, Any] | None = None,
+) -> dict[str, Any]:
+    """The block file of rjio.`name`.
+
+    The form is checked by making the block, or by calling `checked_by` in its place ("" for
+    neither), without the fields in `unchecked`. `rules` adds conditions, each with its sentence.
+    """
+    by_id = {field.id: field for field in fields}
+    keywords = [field for field in fields if field.keyword and field.id not in positional]
+    code = [by_id[id].code() for id in positional] + [f"{f.id}={f.code()}" for f in keywords]
+    values = [by_id[id].value() for id in positional]
+    values += [f"{field.id}={field.value()}" for field in keywords if field.id not in unchecked]
+    if MORE_OPTIONS in fields:
+        code.append("**${options}")
+        values.append("**options")
+    make = f"rjio.{name}(\n" + "".join(f"    {argument},\n" for argument in code) + ")"
+    if GUI_HINT in fields:
+        afterwards = "${gui_hint() % 'self.{}.qwidget()'.format(id)}"
+
+    asserts = [explained(rule, sentence) for rule, sentence in (rules or {}).items()]
+    if checked_by != "":
+        asserts.append(explained(f"{checked_by or f'rjio.{name}'}({', '.join(values)})"))
+    if ARRAY in fields:
+        sentence = "array must be the ID of an Antenna Array block"
+        asserts.insert(0, explained("hasattr(array, 'steering')", sentence))
+    return {
+        "id": f"rjio_{name}",
+        "label": label,
+        "category": "[Beamforming]",
+        "flags": ["python", *(["cpp"] if cpp else []), *flags],
+        "parameters": [field.parameter() for field in fields],
+        "inputs": list(inputs),
+        "outputs": list(outputs),
+        "asserts": asserts,
+        "templates": {
+            "imports": "from gnuradio import rjio",
+            "make": f"{make}\n{afterwards}".strip(),
+            "callbacks": [f"set_{field.id}({field.code()})" for field in fields if field.live],
+        },
+        "cpp_templates": cpp,
+        "documentation": prose(documentation),
+        "file_format": 1,
+    }

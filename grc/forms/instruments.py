@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The blocks that measure and show."""
+
+from __future__ import annotations
+
+from form import (
+    ARRAY,
+    GUI_HINT,
+    VECTOR_INPUT,
+    Field,
+    block,
+    channels,
+    choice,
+    cpp_templates,
+    messages,
+    stream,
+    switch,
+)
+
+ELEVATION = Field("elevation", "Elevation (degrees)", "real", 0)
+METHODS = {"music": "MUSIC", "capon": "Capon", "bartlett": "Bartlett"}
+
+DIRECTION_FINDER = block(
+    "direction_finder",
+    "Direction Finder",
+    [
+        ARRAY,
+        choice("method", "Method", METHODS, on_canvas=True),
+        Field("sources", "Sources"),
+        Field("near", "Steer near (degrees)", live=True),
+        Field("within", "Within (degrees)", "real", 20, applies="near is not None"),
+        Field("snapshots", "Snapshots", "int", 4096),
+        Field("interval", "Interval", "int", 1 << 18),
+        ELEVATION,
+        VECTOR_INPUT,
+    ],
+    """
+    Finds the azimuths of the sources in a stretch of snapshots, at most once in each interval.
+    Sources None counts them.
+
+    The directions port gives the azimuths, strongest first, with the spectrum that a Beam Pattern
+    shows. The steer port goes to a beamformer's command port. It points at the strongest source,
+    which may be a jammer, unless Steer near names about where the wanted signal is.
+    """,
+    inputs=[channels("in", "vector_input")],
+    outputs=messages("directions steer"),
+    positional=["array"],
+)
+
+SINR_PROBE = block(
+    "sinr_probe",
+    "SINR Probe",
+    [Field("window", "Window (samples)", "int", 4096, on_canvas=True)],
+    """
+    True and optimum SINR from a beamformer's weights and an Array Simulator's truth; measured SINR
+    from the beamformer's output and a reference stream that is aligned with it.
+
+    Every stream is optional, but connect them in order. The outputs give one value in dB for each
+    window of input, and NaN until it is known. From Python, call sinr_db(), optimum_db() or
+    measured_db().
+    """,
+    inputs=[
+        *(stream(name, optional=True) for name in ("in", "reference")),
+        *messages("weights truth"),
+    ],
+    outputs=[
+        *(stream(name, "float", optional=True) for name in ("true", "optimum", "measured")),
+        *messages("sinr"),
+    ],
+    cpp=cpp_templates("sinr_probe", ["${window}"]),
+)
+
+BEAM_PATTERN = block(
+    "beam_pattern",
+    "QT GUI Beam Pattern",
+    [
+        ARRAY,
+        Field("title", "Title", "string", ""),
+        switch("polar", "Polar", on_canvas=True),
+        Field("floor_db", "Floor (dB)", "real", -60),
+        ELEVATION,
+        GUI_HINT,
+    ],
+    """
+    Draws a beamformer's weights as a pattern, over a Direction Finder's spectrum, with the look
+    direction and the nulls marked. Connect command to the beamformer, and a click steers the
+    nearest beam.
+
+    The pattern is that of a perfect array, so on a miscalibrated one the nulls are drawn shallower
+    than they are.
+    """,
+    inputs=messages("weights directions"),
+    outputs=messages("command"),
+    positional=["array"],
+    checked_by="",  # a widget needs a running Qt
+    rules={
+        "-200 <= floor_db <= -10": "floor_db must be from -200 to -10",
+        "-90 <= elevation <= 90": "elevation must be from -90 to 90",
+    },
+)
+
+BLOCKS = [DIRECTION_FINDER, SINR_PROBE, BEAM_PATTERN]

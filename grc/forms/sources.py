@@ -1,0 +1,147 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where samples come from: the simulator, a recording or a receiver."""
+
+from __future__ import annotations
+
+from form import (
+    ARRAY,
+    VECTOR_OUTPUT,
+    Field,
+    block,
+    channels,
+    choice,
+    cpp_options,
+    cpp_templates,
+    messages,
+    stream,
+    switch,
+)
+
+INTERFERERS = Field("interferers", "Interferers", "raw", [(40, 20)], on_canvas=True, live=True)
+SCENE = [
+    Field("snr_db", "SNR (dB)", "real", 10, on_canvas=True, live=True),
+    choice("waveform", "Waveform", "qpsk gaussian tone input", on_canvas=True),
+    Field(
+        "tone_frequency",
+        "Tone (cycles a sample)",
+        "real",
+        0.01,
+        on_canvas=False,
+        applies="waveform == 'tone'",
+    ),
+    INTERFERERS,
+    choice("interferer_waveform", "Their waveform", "gaussian qpsk tone", applies="interferers"),
+    Field("seed", "Seed", "int", 0, on_canvas=False),
+    *(
+        Field(id, label, "real", 0, "Mismatch", on_canvas=False)
+        for id, label in {
+            "scattering": "Scattering (degrees)",
+            "pointing_error": "Pointing error (degrees)",
+            "gain_error_db": "Gain error (dB)",
+            "phase_error": "Phase error (degrees)",
+            "position_error": "Position error (wavelengths)",
+            "power_spread_db": "Power spread (dB)",
+        }.items()
+    ),
+]
+
+SIMULATOR = block(
+    "ula_source",
+    "Array Simulator",
+    [
+        ARRAY,
+        Field("azimuth", "Azimuth (degrees)", "real", 0, on_canvas=True, live=True),
+        *SCENE,
+        VECTOR_OUTPUT,
+    ],
+    """
+    A seeded scene on an array of any shape: a wanted signal of power 1, interferers, noise and
+    mismatch. It is not throttled.
+
+    Each interferer is (azimuth, power in dB against the wanted signal), and may add the samples at
+    which it enters and leaves. Waveform 'input' takes the wanted signal from a stream, which should
+    have power 1. The reference output carries the clean wanted waveform, and the truth port goes to
+    a SINR Probe.
+
+    Scattering adds four coherent paths with that standard deviation. The pointing error is uniform
+    within its bound; the other errors are standard deviations.
+    """,
+    inputs=[stream("in", hide="${ waveform != 'input' }")],
+    outputs=[
+        channels("out", "vector_output"),
+        stream("reference", optional=True),
+        *messages("truth"),
+    ],
+    positional=["array", "azimuth"],
+    cpp=cpp_templates(
+        "ula_source",
+        [
+            "${cpp.array(array())}",
+            "${azimuth}",
+            cpp_options(
+                [field for field in SCENE if field is not INTERFERERS],
+                "interferers=cpp.interferers(interferers())",
+            ),
+            "${vector_output}",
+        ],
+        ["set_azimuth(${azimuth})", "set_snr_db(${snr_db})"],
+    ),
+)
+
+FORMATS = {"": "From the name", **{name: name for name in ("cf32", "cs16", "cs8", "cu8")}}
+
+RECORDING = block(
+    "recording_source",
+    "Array Recording Source",
+    [
+        Field("path", "File, folder or pattern", "file_open", "", on_canvas=True),
+        Field("channels", "Channels", "int", 4, on_canvas=True),
+        switch("repeat", "Repeat", on_canvas=True),
+        VECTOR_OUTPUT,
+        Field("format", "Raw format", "string", "", choices=FORMATS),
+        Field("variable", "Variable", "string", ""),
+        Field("channel_axis", "Channel axis"),
+    ],
+    """
+    Plays NumPy, MATLAB, SigMF, KrakenSDR .iqf or raw recordings. For one file a channel, give their
+    folder or a pattern such as ch*.cs16. It is not throttled.
+
+    The sample rate and frequency, if the file states them, go out as rx_rate and rx_freq tags. Raw
+    format, Variable and Channel axis settle what a file leaves open.
+    """,
+    outputs=[channels("out", "vector_output", "channels")],
+    positional=["path", "channels"],
+    checked_by="",  # the file belongs to the machine that runs the flowgraph
+    rules={
+        "1 <= channels <= 256": "channels must be from 1 to 256",
+        "channel_axis in (None, 0, 1)": "channel_axis must be 0, 1, or None to go by the shape",
+    },
+)
+
+KRAKEN = block(
+    "kraken_source",
+    "KrakenSDR Source",
+    [
+        Field("host", "Host", "string", "127.0.0.1", on_canvas=True),
+        Field("channels", "Channels", "int", 5, on_canvas=True),
+        Field("frequency", "Frequency (Hz)", on_canvas=True, live=True),
+        Field("gain", "Gain (dB)", on_canvas=True, live=True),
+        Field("data_port", "Data port", "int", 5000),
+        Field("control_port", "Control port", "int", 5001),
+        Field("timeout", "Timeout (seconds)", "real", 10),
+        VECTOR_OUTPUT,
+    ],
+    """
+    Streams from the Heimdall firmware, whose output interface must be set to eth. It skips
+    calibration and dummy frames, tags rx_freq, rx_rate, rx_time and gaps, and reconnects by itself.
+    It has been tested against a simulated server, not against the hardware.
+
+    None leaves the receiver's own frequency or gain. Gain is one value or one for each channel. The
+    command port takes frequency and gain.
+    """,
+    inputs=messages("command"),
+    outputs=[channels("out", "vector_output", "channels")],
+    flags=["throttle"],  # checking the form opens no connection: only start() does
+)
+
+BLOCKS = [SIMULATOR, RECORDING, KRAKEN]
