@@ -32,26 +32,72 @@ class Algorithm
 public:
     Algorithm(OptionReader& options, Pace defaults);
     virtual ~Algorithm() = default;
-    Algorithm(const Algorithm&) = delete;
     Algorithm& operator=(const Algorithm&) = delete;
 
-    /// Takes in 1 to Frame::longest snapshots. No frame straddles an update.
+    /// Takes in 1 to longest_frame() snapshots. No frame straddles an update.
     virtual void learn(const Frame& frame) = 0;
     /// Writes one column per beam. Called at each update, after steer(), and once before any data.
     virtual void solve(Matrix& weights) = 0;
-    /// A new look direction. May throw std::invalid_argument, but then changes nothing.
+    /// A new look, a new sector, or the array at a nearby frequency. Keeps what was learnt.
+    /// May throw std::invalid_argument, but then changes nothing.
     virtual void steer(const Aim& aim) = 0;
     virtual Status status(int /*beam*/) const { return {}; }
+    /// The wanted signal's vector, scaled so that the weights give it a gain of 1. Empty if the
+    /// algorithm only presumes it.
+    virtual Vector wanted_vector(int /*beam*/) const { return {}; }
 
     /// Asked after each frame: true brings the next update forward to now.
     virtual bool urgent() const { return false; }
     /// Snapshots until the next update.
     virtual std::int64_t next_interval(std::int64_t learnt) const;
+    /// A cheap correction, asked for after each frame that ends in no update. True if it wrote one.
+    virtual bool refresh(Matrix& /*weights*/) { return false; }
+    virtual int longest_frame() const { return Frame::longest; }
 
+    /// True if solve() may run on a copy, on another thread, while this one goes on learning.
+    virtual bool solves_apart() const { return false; }
+    /// Told when such a copy has been taken.
+    virtual void begin_solve() {}
+    /// Takes over the copy's solution, and keeps its own statistics. `weights` are the copy's.
+    virtual void adopt(const Algorithm& /*solved*/, Matrix& /*weights*/) {}
+
+    std::unique_ptr<Algorithm> clone() const { return copy_(*this); }
     const Pace& pace() const { return pace_; }
 
+protected:
+    Algorithm(const Algorithm&) = default;
+    /// For a wrapper, which runs at the pace of what it wraps.
+    explicit Algorithm(Pace pace) : pace_(pace) {}
+
 private:
+    template <typename Kind, typename... Arguments>
+    friend std::unique_ptr<Algorithm> make_algorithm(Arguments&&... arguments);
+
     Pace pace_;
+    std::unique_ptr<Algorithm> (*copy_)(const Algorithm&) = nullptr;
+};
+
+/// Every algorithm is made by this, so that it can be cloned by its own copy constructor.
+template <typename Kind, typename... Arguments>
+std::unique_ptr<Algorithm> make_algorithm(Arguments&&... arguments)
+{
+    std::unique_ptr<Algorithm> made = std::make_unique<Kind>(std::forward<Arguments>(arguments)...);
+    made->copy_ = [](const Algorithm& original) -> std::unique_ptr<Algorithm> {
+        return std::make_unique<Kind>(static_cast<const Kind&>(original));
+    };
+    return made;
+}
+
+/// Owns an algorithm, or none, and is copied by cloning it.
+class OwnedAlgorithm : public std::unique_ptr<Algorithm>
+{
+public:
+    OwnedAlgorithm(std::unique_ptr<Algorithm> made = nullptr) : unique_ptr(std::move(made)) {}
+    OwnedAlgorithm(const OwnedAlgorithm& other) : unique_ptr(other ? other->clone() : nullptr) {}
+    OwnedAlgorithm(OwnedAlgorithm&&) = default;
+    OwnedAlgorithm& operator=(OwnedAlgorithm&&) = default;
+    OwnedAlgorithm& operator=(const OwnedAlgorithm&) = delete;
+    ~OwnedAlgorithm() = default;
 };
 
 using Factory = std::unique_ptr<Algorithm>(const Aim& aim, OptionReader& options);

@@ -19,6 +19,7 @@ public:
 
     void learn(const Frame& frame) override { covariance_.add(frame); }
     void steer(const Aim& aim) override { presumed_steering_ = aim.presumed_steering(); }
+    bool solves_apart() const override { return true; }
 
     void solve(Matrix& weights) override
     {

@@ -7,6 +7,11 @@
 namespace gr::rjio::kernel
 {
 
+double default_sector(const Aim& /*aim*/)
+{
+    return 3.6;
+}
+
 Vector Aim::steering(double azimuth) const
 {
     const auto response = array.steering(azimuth, elevation);

@@ -18,6 +18,10 @@ struct Aim {
     double sector = 0; // doubt either side of each look
     /// Factors on the presumed vector, of mean power 1; empty for a plain plane wave.
     Vector look_gains{};
+    /// The user gave the sector, so it is a hard limit.
+    bool sector_stated = false;
+    /// Weights written after snapshot t is learnt apply from snapshot t - lookahead.
+    int lookahead = 0;
 
     int elements() const { return array.elements(); }
     /// Unit modulus per element.
@@ -31,5 +35,8 @@ struct Aim {
     /// How fast each element's phase turns with azimuth, about the array's centre (per radian).
     RealVector phase_slope(double azimuth) const;
 };
+
+/// The sector of a user who states none.
+double default_sector(const Aim& aim);
 
 } // namespace gr::rjio::kernel

@@ -10,8 +10,6 @@ namespace gr::rjio::kernel
 namespace
 {
 
-constexpr double default_sector = 3.6;
-
 void check_looks(const std::vector<double>& looks, const Registration& algorithm)
 {
     if (looks.size() != 1 && !algorithm.several_beams) {
@@ -53,7 +51,8 @@ std::unique_ptr<Algorithm> Learner::make(Aim& aim, const std::vector<int>& chann
 {
     OptionReader reader(options_, aim_.elements(), channels);
     aim.elevation = reader.number("elevation", 0, -90, 90);
-    aim.sector = reader.number("sector", default_sector, 0, 90);
+    aim.sector = reader.number("sector", default_sector(aim), 0, 90);
+    aim.sector_stated = reader.given("sector");
     if (const auto gains = reader.element_table("look_gains")) {
         if (gains->cols() != 1 || !(gains->norm() > 1e-100 && gains->norm() < 1e100)) {
             refuse("look_gains must be one number for each element, and not all zero");
@@ -100,10 +99,15 @@ bool Learner::solve()
             solution_.col(beam) = aim.presumed_steering(beam) / aim.elements();
         }
     }
+    return spread_solution();
+}
+
+bool Learner::spread_solution()
+{
     if (!(solution_.squaredNorm() < largest_weight * largest_weight)) {
         return false;
     }
-    weights_.setZero(aim_.elements(), beams);
+    weights_.setZero(aim_.elements(), solution_.cols());
     for (Index m = 0; m < solution_.rows(); ++m) {
         weights_.row(channels_[m]) = solution_.row(m);
     }
@@ -113,7 +117,8 @@ bool Learner::solve()
 void Learner::schedule()
 {
     until_update_ = algorithm_ ? algorithm_->next_interval(learnt_) : Frame::longest;
-    frame_length_ = static_cast<int>(std::min<std::int64_t>(until_update_, Frame::longest));
+    frame_length_ = static_cast<int>(std::min<std::int64_t>(
+        until_update_, algorithm_ ? algorithm_->longest_frame() : Frame::longest));
 }
 
 Frame& Learner::screened(Frame& frame)
@@ -166,8 +171,9 @@ bool Learner::learn(Frame& frame)
         learnt_ += clean.size();
         until_update_ -= length;
         if (until_update_ > 0 && !algorithm_->urgent()) {
-            frame_length_ = static_cast<int>(std::min<std::int64_t>(until_update_, Frame::longest));
-            return false;
+            frame_length_ = static_cast<int>(
+                std::min<std::int64_t>(until_update_, algorithm_->longest_frame()));
+            return algorithm_->refresh(solution_) && spread_solution();
         }
         if (solve()) {
             schedule();

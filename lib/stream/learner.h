@@ -44,6 +44,7 @@ private:
     std::unique_ptr<Algorithm> make(Aim& aim, const std::vector<int>& channels) const;
     void restart();
     bool solve();
+    bool spread_solution();
     Frame& screened(Frame& frame);
 
     const Registration& registration_;

@@ -54,8 +54,7 @@ public:
 
     void solve(Matrix& weights) override
     {
-        allowance_ -= urgent() ? early_solve_cost_ : 0;
-        changed_ = false;
+        begin_solve();
         const Matrix covariance = covariance_.mean();
         const double snapshots = covariance_.snapshots();
         if (snapshots < elements_ + std::max(elements_ / 2, 8)) {
@@ -75,6 +74,23 @@ public:
         }
         detector_.arm(survey.subspace, weights.col(0));
     }
+
+    bool solves_apart() const override { return true; }
+
+    void begin_solve() override
+    {
+        allowance_ -= urgent() ? early_solve_cost_ : 0;
+        changed_ = false;
+    }
+
+    void adopt(const Algorithm& solved, Matrix& /*weights*/) override
+    {
+        const auto& copy = static_cast<const Auto&>(solved);
+        beams_ = copy.beams_;
+        detector_ = copy.detector_;
+    }
+
+    Vector wanted_vector(int beam) const override { return beams_[beam].wanted_vector(); }
 
     void steer(const Aim& aim) override
     {
@@ -107,7 +123,7 @@ private:
 
 std::unique_ptr<Algorithm> make_auto(const Aim& aim, OptionReader& options)
 {
-    return std::make_unique<Auto>(aim, options);
+    return make_algorithm<Auto>(aim, options);
 }
 
 } // namespace gr::rjio::kernel

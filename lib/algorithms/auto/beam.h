@@ -20,6 +20,7 @@ public:
     Vector first_weights(const Matrix& covariance) const;
     Vector solve(const Survey& survey, const Record& record);
     Status status() const;
+    const Vector& wanted_vector() const { return held_; }
 
 private:
     bool was_interferer(const Survey& survey, const Vector& candidate) const;

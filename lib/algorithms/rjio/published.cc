@@ -243,17 +243,17 @@ private:
 
 std::unique_ptr<Algorithm> make_published_sg(const Aim& aim, OptionReader& options)
 {
-    return std::make_unique<PublishedSg>(aim, options);
+    return make_algorithm<PublishedSg>(aim, options);
 }
 
 std::unique_ptr<Algorithm> make_published_rls(const Aim& aim, OptionReader& options)
 {
-    return std::make_unique<PublishedRls>(aim, options);
+    return make_algorithm<PublishedRls>(aim, options);
 }
 
 std::unique_ptr<Algorithm> make_published_batch(const Aim& aim, OptionReader& options)
 {
-    return std::make_unique<PublishedBatch>(aim, options);
+    return make_algorithm<PublishedBatch>(aim, options);
 }
 
 } // namespace gr::rjio::kernel

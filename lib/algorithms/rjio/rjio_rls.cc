@@ -75,7 +75,7 @@ std::unique_ptr<Algorithm> make_rjio_rls(const Aim& aim, OptionReader& options)
         return make_published_rls(aim, options);
     }
     const Pace pace{8192, std::max(256, 16 * aim.elements()), 16};
-    return std::make_unique<RjioLeastSquares>(aim, options, pace, 1);
+    return make_algorithm<RjioLeastSquares>(aim, options, pace, 1);
 }
 
 std::unique_ptr<Algorithm> make_rjio_batch(const Aim& aim, OptionReader& options)
@@ -83,8 +83,8 @@ std::unique_ptr<Algorithm> make_rjio_batch(const Aim& aim, OptionReader& options
     if (options.flag("published", false)) {
         return make_published_batch(aim, options);
     }
-    return std::make_unique<RjioLeastSquares>(aim, options, Pace{8192, 4096, 8},
-                                              options.integer("iterations", 4, 1, 1000));
+    return make_algorithm<RjioLeastSquares>(aim, options, Pace{8192, 4096, 8},
+                                            options.integer("iterations", 4, 1, 1000));
 }
 
 } // namespace gr::rjio::kernel

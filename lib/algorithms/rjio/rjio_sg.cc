@@ -119,7 +119,7 @@ std::unique_ptr<Algorithm> make_rjio_sg(const Aim& aim, OptionReader& options)
     if (options.flag("published", false)) {
         return make_published_sg(aim, options);
     }
-    return std::make_unique<RjioSg>(aim, options);
+    return make_algorithm<RjioSg>(aim, options);
 }
 
 } // namespace gr::rjio::kernel

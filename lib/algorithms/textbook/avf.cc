@@ -44,7 +44,7 @@ private:
 
 std::unique_ptr<Algorithm> make_avf(const Aim& aim, OptionReader& options)
 {
-    return std::make_unique<Avf>(aim, options);
+    return make_algorithm<Avf>(aim, options);
 }
 
 } // namespace gr::rjio::kernel

@@ -28,7 +28,7 @@ private:
 
 std::unique_ptr<Algorithm> make_delay_sum(const Aim& aim, OptionReader& options)
 {
-    return std::make_unique<DelaySum>(aim, options);
+    return make_algorithm<DelaySum>(aim, options);
 }
 
 } // namespace gr::rjio::kernel

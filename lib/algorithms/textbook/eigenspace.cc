@@ -47,7 +47,7 @@ private:
 
 std::unique_ptr<Algorithm> make_eigenspace(const Aim& aim, OptionReader& options)
 {
-    return std::make_unique<Eigenspace>(aim, options);
+    return make_algorithm<Eigenspace>(aim, options);
 }
 
 } // namespace gr::rjio::kernel

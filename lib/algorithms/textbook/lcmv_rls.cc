@@ -70,7 +70,7 @@ private:
 
 std::unique_ptr<Algorithm> make_lcmv_rls(const Aim& aim, OptionReader& options)
 {
-    return std::make_unique<LcmvRls>(aim, options);
+    return make_algorithm<LcmvRls>(aim, options);
 }
 
 } // namespace gr::rjio::kernel

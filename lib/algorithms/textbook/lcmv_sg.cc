@@ -57,7 +57,7 @@ private:
 
 std::unique_ptr<Algorithm> make_lcmv_sg(const Aim& aim, OptionReader& options)
 {
-    return std::make_unique<LcmvSg>(aim, options);
+    return make_algorithm<LcmvSg>(aim, options);
 }
 
 } // namespace gr::rjio::kernel

@@ -35,7 +35,7 @@ private:
 
 std::unique_ptr<Algorithm> make_mswf(const Aim& aim, OptionReader& options)
 {
-    return std::make_unique<Mswf>(aim, options);
+    return make_algorithm<Mswf>(aim, options);
 }
 
 } // namespace gr::rjio::kernel

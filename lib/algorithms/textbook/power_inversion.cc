@@ -33,7 +33,7 @@ private:
 
 std::unique_ptr<Algorithm> make_power_inversion(const Aim& aim, OptionReader& options)
 {
-    return std::make_unique<PowerInversion>(aim, options);
+    return make_algorithm<PowerInversion>(aim, options);
 }
 
 } // namespace gr::rjio::kernel

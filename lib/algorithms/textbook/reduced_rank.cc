@@ -67,7 +67,7 @@ private:
 
 std::unique_ptr<Algorithm> make_reduced_rank(const Aim& aim, OptionReader& options)
 {
-    return std::make_unique<ReducedRank>(aim, options);
+    return make_algorithm<ReducedRank>(aim, options);
 }
 
 } // namespace gr::rjio::kernel

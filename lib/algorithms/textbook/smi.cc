@@ -44,12 +44,12 @@ private:
 
 std::unique_ptr<Algorithm> make_smi(const Aim& aim, OptionReader& options)
 {
-    return std::make_unique<Smi>(aim, options, 0);
+    return make_algorithm<Smi>(aim, options, 0);
 }
 
 std::unique_ptr<Algorithm> make_loaded_smi(const Aim& aim, OptionReader& options)
 {
-    return std::make_unique<Smi>(aim, options, options.number("loading", 10, 0, 1e12));
+    return make_algorithm<Smi>(aim, options, options.number("loading", 10, 0, 1e12));
 }
 
 } // namespace gr::rjio::kernel

@@ -59,12 +59,12 @@ private:
 
 std::unique_ptr<Algorithm> make_wc_soc(const Aim& aim, OptionReader& options)
 {
-    return std::make_unique<WorstCase>(aim, options, false);
+    return make_algorithm<WorstCase>(aim, options, false);
 }
 
 std::unique_ptr<Algorithm> make_robust_capon(const Aim& aim, OptionReader& options)
 {
-    return std::make_unique<WorstCase>(aim, options, true);
+    return make_algorithm<WorstCase>(aim, options, true);
 }
 
 } // namespace gr::rjio::kernel
