@@ -1,24 +1,62 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Arrays described in text: `ula:9:0.5`, `uca:5:0.35`, or a file of positions."""
+"""Arrays described in text: `ula:9:0.5`, `uca:5:12cm`, or a file of positions."""
 
 from __future__ import annotations
 
-import math
-import re
+import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-import numpy as np
-
-from ._files import PathLike, read_text
 from ._loader import Array, uca, ula
-from ._types import MOST_CHANNELS, Values
+from ._types import MOST_CHANNELS
+from .positions import parse_length, read_positions, read_with_unit
+
+__all__ = ["FORMS", "Layout", "parse_array", "parse_layout", "read_positions"]
 
 FORMS = "ula:ELEMENTS:SPACING, uca:ELEMENTS:RADIUS or a file of positions"
-NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?(nan|inf)", re.IGNORECASE)
-#: A spreadsheet's #N/A or #DIV/0! is no comment.
-COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|%|//")
-COORDINATE = re.compile(r"(?:pos(?:ition)?[ _]?)?([xyz])(?![a-z])", re.IGNORECASE)
+SPEED_OF_LIGHT = 299_792_458
+
+
+@dataclass(frozen=True)
+class Layout:
+    """An array's shape, before its frequency is known."""
+
+    kind: str
+    elements: int
+    #: The spacing, the radius or the positions. None is a line's usual half wavelength.
+    lengths: Any
+    #: The unit that they were given in, in metres: 0 for wavelengths, None if none was named.
+    unit: float | None
+
+    def build(
+        self,
+        frequency: float | None = None,
+        mirrored: bool = False,
+        order: Sequence[int] | None = None,
+        convention: str = "rjio",
+        speed: float | None = None,
+        heading: float | None = None,
+    ) -> Array:
+        lengths = 0.5 if self.lengths is None else self.lengths
+        if self.unit and frequency is None:
+            problem = "the array's lengths have a unit, so it needs a frequency: give --frequency"
+            if (self.kind, self.unit) != ("positions", 1):
+                raise ValueError(problem)
+            # Version 1.0 took such a file, so it still opens.
+            warnings.warn(f"{problem}. They are taken as wavelengths", stacklevel=3)
+        if self.lengths is None and frequency is not None:
+            raise ValueError(f"a line in metres needs its spacing: ula:{self.elements}:SPACING")
+        if self.unit == 0 and frequency is not None:
+            lengths = lengths * (speed or SPEED_OF_LIGHT) / frequency
+        more = {k: v for k, v in (("speed", speed), ("heading", heading)) if v is not None}
+        if self.kind != "positions":
+            shape = ula if self.kind == "ula" else uca
+            return shape(self.elements, lengths, frequency, mirrored, order, convention, **more)
+        if convention != "rjio":
+            raise ValueError("a convention applies to ula and uca, not to a file of positions")
+        return Array(lengths, frequency, mirrored, order, **more)
 
 
 def parse_array(
@@ -27,90 +65,36 @@ def parse_array(
     mirrored: bool = False,
     order: Sequence[int] | None = None,
     convention: str = "rjio",
+    speed: float | None = None,
+    heading: float | None = None,
 ) -> Array:
-    """Lengths are in wavelengths, or in metres if a frequency in Hz is given."""
+    """The array that `spec` describes: ula:ELEMENTS:SPACING, uca:ELEMENTS:RADIUS or a file.
+
+    Lengths with no unit are in wavelengths, or in metres if a frequency in Hz is given. The other
+    arguments are those of `Array` and `ula`.
+
+    >>> array = rjio.parse_array("uca:5:12cm", frequency=868e6)
+    """
+    return parse_layout(spec).build(frequency, mirrored, order, convention, speed, heading)
+
+
+def parse_layout(spec: str) -> Layout:
     kind, *sizes = (part.strip() for part in spec.lower().split(":"))
     if kind not in ("ula", "uca") or not sizes:
         if not Path(spec).is_file():
             raise ValueError(f"array {spec[:80]!r} is not {FORMS}")
-        if convention != "rjio":
-            raise ValueError("a convention applies to ula and uca, not to a file of positions")
-        return Array(read_positions(spec), frequency, mirrored, order)
-    if kind == "ula" and len(sizes) == 1 and frequency is None:
-        sizes.append("0.5")
+        positions, unit = read_with_unit(spec)
+        return Layout("positions", len(positions), positions, unit)
     try:
-        count, length = sizes
-        elements, size = int(count), float(length.replace(",", "."))
+        elements = int(sizes[0])
+        if kind == "ula" and len(sizes) == 1:
+            length, unit = None, None
+        else:
+            (size,) = sizes[1:]
+            length, unit = parse_length(size)
+            length *= unit or 1
     except ValueError:
         raise ValueError(f"array {spec[:80]!r} is not {FORMS}") from None
     if not 2 <= elements <= MOST_CHANNELS:
-        raise ValueError(f"an array has 2 to {MOST_CHANNELS} elements, not {count[:20]}")
-    return (ula if kind == "ula" else uca)(elements, size, frequency, mirrored, order, convention)
-
-
-def read_positions(path: PathLike) -> Values:
-    """(elements, 3) from text with two or three columns. Titles and comments are skipped."""
-    header: list[str] = []
-    rows: list[list[float]] = []
-    for number, line in enumerate(read_text(path).splitlines(), 1):
-        cells = split_cells(COMMENT.split(line)[0])
-        if not cells:
-            continue
-        columns = coordinate_columns(header) if len(header) == len(cells) else []
-        chosen = [cells[k] if k >= 0 else "0" for k in columns] or cells
-        if not all(NUMBER.fullmatch(cell) for cell in chosen):
-            if rows or is_spoilt_row(line, cells, header):
-                raise ValueError(f"{path}, line {number}: {line.strip()[:60]!r} is not numbers")
-            header = cells
-            continue
-        row = [float(cell) for cell in chosen]
-        if len(row) not in (2, 3) or (rows and len(row) != len(rows[0])):
-            raise ValueError(
-                f"{path}, line {number}: every row needs x and y, or x, y and z, not {len(row)} "
-                "numbers"
-            )
-        if not all(map(math.isfinite, row)):
-            raise ValueError(f"{path}, line {number}: positions must be finite")
-        rows.append(row)
-        if len(rows) > MOST_CHANNELS:
-            raise ValueError(f"{path} holds more than {MOST_CHANNELS} positions")
-    if len(rows) < 2:
-        raise ValueError(f"{path} holds {len(rows)} positions, and an array needs at least 2")
-    return np.pad(np.array(rows), ((0, 0), (0, 3 - len(rows[0]))))
-
-
-def is_spoilt_row(line: str, cells: Sequence[str], header: Sequence[str]) -> bool:
-    """Words may come before the numbers, but a first row with a slip in it is no title."""
-    numbers = sum(bool(re.match(r"[-+.]*\d", cell)) for cell in cells)
-    in_columns = numbers > 1 or re.search(r"[,;\t]", line) is not None
-    mostly_numbers = in_columns and numbers >= len(cells) - 1
-    return numbers > 0 and (mostly_numbers or bool(coordinate_columns(header)))
-
-
-def split_cells(line: str) -> list[str]:
-    """A comma separates, unless something else does: then it is a decimal comma."""
-    line = line.replace("\N{MINUS SIGN}", "-").strip()
-    if re.fullmatch(r'"[^"]*"(\s*,\s*"[^"]*")+,*', line):
-        cells = re.findall(r'"([^"]*)"', line)
-    elif ";" in line:
-        cells = line.split(";")
-    elif "\t" in line and not re.search(r",\s", line):
-        cells = re.split(r"\t+", line)
-    elif re.search(r"[\d.]\s+[-+.\d]", line) and not re.search(r",\s|[a-df-z].*,", line, re.I):
-        cells = line.split()
-    else:
-        cells = (
-            re.split(r',(?=(?:[^"]*"[^"]*")*[^"]*$)', line[:1000]) if "," in line else line.split()
-        )
-    cells = [cell.strip().strip("\"'").strip().replace(",", ".") for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def coordinate_columns(header: Sequence[str]) -> list[int]:
-    """Where a header puts x, y and z (-1 for a missing one); nothing unless it names two."""
-    named = {
-        match[1].lower(): k for k, cell in enumerate(header) if (match := COORDINATE.match(cell))
-    }
-    return [named.get(axis, -1) for axis in "xyz"] if len(named) >= 2 else []
+        raise ValueError(f"an array has 2 to {MOST_CHANNELS} elements, not {sizes[0][:20]}")
+    return Layout(kind, elements, length, unit)

@@ -79,7 +79,7 @@ def test_algorithm_options_reach_the_beamformer():
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ((*BEAMFORM, "-o", "y.wav"), "must end in"),
+        ((*BEAMFORM, "-o", "y.mp3"), "must end in"),
         ((*BEAMFORM, "-o", "none/y.npy"), "no folder"),
         ((*BEAMFORM, "-o", "link.npy"), "one of the inputs"),
         ((*BEAMFORM, "-o", "y.npy", "--rank", "3"), "no option 'rank'"),

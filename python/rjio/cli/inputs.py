@@ -1,17 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The options that describe a recording and its array, which three commands share."""
+"""The options that describe a recording, its array and a band, which the commands share."""
 
 from __future__ import annotations
 
 import argparse
 import math
+import re
 import warnings
 from dataclasses import replace
 
+import numpy as np
+
 from .._loader import Array
-from ..array_spec import FORMS, parse_array
+from .._units import hertz, spelt
+from ..array_spec import FORMS, Layout, parse_layout
 from ..calibration import Calibration, describe_slips
 from ..recordings import FORMATS, Recording, open_recording
+
+Band = tuple[float, float]
 
 
 def positive(text: str) -> float:
@@ -20,24 +26,123 @@ def positive(text: str) -> float:
     return float(text)
 
 
+def parse_frequency(text: str) -> float:
+    """Hertz, of either sign, from `433M`, `2.4e6`, `1 GHz` or `2.4 MS/s`. An argparse type."""
+    try:
+        return hertz(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def positive_frequency(text: str) -> float:
+    if (value := parse_frequency(text)) <= 0:
+        raise argparse.ArgumentTypeError(f"must be positive, not {text}")
+    return value
+
+
+def parse_band(text: str) -> Band:
+    """(low, high) in hertz from `-50k:50k` or `380 kHz:580 kHz`. An argparse type."""
+    edges = [parse_frequency(edge) for edge in text.split(":")] if text.count(":") == 1 else []
+    if not edges or edges[0] >= edges[1]:
+        raise argparse.ArgumentTypeError(
+            f"{text[:60]!r} is not LOW:HIGH with the lower first, such as -50k:50k"
+        )
+    return edges[0], edges[1]
+
+
 def channel_list(text: str) -> list[int]:
     return [int(part) for part in text.replace(",", " ").split()]
 
 
-def add_input_arguments(parser: argparse.ArgumentParser, calibration: bool = True) -> None:
+def accept_negative_values(parser: argparse.ArgumentParser) -> None:
+    """Before Python 3.14, argparse takes `-50k:50k` and `-1e3` for options."""
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+
+
+def add_band_argument(
+    parser: argparse.ArgumentParser, meaning: str = "where the signal is"
+) -> None:
+    """Adds --band. Read it with band_of(), once the recording is open."""
+    accept_negative_values(parser)
+    parser.add_argument(
+        "--band",
+        type=parse_band,
+        metavar="LOW:HIGH",
+        help=f"{meaning}, in hertz from the centre (-50k:50k) or on the dial (433.9M:434M); for "
+        "sound, from 0 Hz (300:3400)",
+    )
+
+
+def band_of(args: argparse.Namespace, recording: Recording) -> Band | None:
+    """--band in hertz from the recording's centre, or in cycles a sample if it has no rate.
+
+    To print a frequency that --band takes back, add `recording.origin` to it.
+    """
+    if args.band is None:
+        return None
+    low, high = args.band
+    half = (recording.sample_rate or 1) / 2
+    # What does not fit as it is usually meant may be a frequency on the dial, or from the centre.
+    for origin in (recording.origin, recording.frequency or 0, 0):
+        if max(abs(low - origin), abs(high - origin)) <= half * (1 + 1e-9):
+            return max(low - origin, -half), min(high - origin, half)
+    if recording.sample_rate is None:
+        raise ValueError(
+            f"--band needs a sample rate, and {recording.name} states none: give --sample-rate"
+        )
+    raise ValueError(
+        f"--band {spelt(low)} to {spelt(high)} is outside the recording, which covers "
+        f"{spelt(recording.origin - half)} to {spelt(recording.origin + half)}"
+    )
+
+
+def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "inputs",
         nargs="+",
         metavar="INPUT",
         help="a recording, a file for each channel, or a folder",
     )
+    files = parser.add_argument_group("files that do not describe themselves")
+    files.add_argument(
+        "--format",
+        help=f"of raw samples: {', '.join(FORMATS)}...; of columns of numbers: real, iq or iiqq",
+    )
+    files.add_argument("--variable", help="the name of the samples in a .mat, .npz or HDF5 file")
+    files.add_argument(
+        "--channel-axis", type=int, choices=(0, 1), help="which axis holds the channels"
+    )
+    files.add_argument("--channels", type=int, metavar="N", help="how many, if no array is given")
+    files.add_argument("--sample-rate", type=positive_frequency, metavar="HZ", help="such as 2.4M")
+
+
+def add_input_arguments(parser: argparse.ArgumentParser, calibration: bool = True) -> None:
+    accept_negative_values(parser)
     array = parser.add_argument_group("the array")
-    array.add_argument("--array", required=True, help=f"{FORMS}; lengths are in wavelengths")
+    array.add_argument(
+        "--array",
+        help=f"{FORMS}; lengths with no unit are in wavelengths (default: what a SigMF file gives)",
+    )
     array.add_argument(
         "--metres", action="store_true", help="lengths are in metres, at the recording's frequency"
     )
     array.add_argument(
-        "--frequency", type=positive, metavar="HZ", help="lengths are in metres, at this frequency"
+        "--frequency",
+        type=positive_frequency,
+        metavar="HZ",
+        help="lengths are in metres, at this frequency, such as 433.92M",
+    )
+    array.add_argument(
+        "--speed",
+        type=positive,
+        metavar="M_PER_S",
+        help="lengths are in metres, and waves this fast: 343 in air, 1500 in water",
+    )
+    array.add_argument(
+        "--heading",
+        type=float,
+        metavar="DEGREES",
+        help="boresight's compass bearing; every azimuth is then a compass bearing",
     )
     array.add_argument("--mirrored", action="store_true", help="reverse the sign of every phase")
     array.add_argument(
@@ -50,39 +155,58 @@ def add_input_arguments(parser: argparse.ArgumentParser, calibration: bool = Tru
     )
     if calibration:
         array.add_argument("--calibration", metavar="FILE", help="made by gr-rjio calibrate")
-    files = parser.add_argument_group("files that do not describe themselves")
-    files.add_argument("--format", help=f"of raw samples: {', '.join(FORMATS)}")
-    files.add_argument("--variable", help="the name of the samples in a .mat or .npz file")
-    files.add_argument(
-        "--channel-axis", type=int, choices=(0, 1), help="which axis holds the channels"
-    )
-    files.add_argument("--sample-rate", type=positive, metavar="HZ")
+    add_file_arguments(parser)
 
 
-def open_inputs(args: argparse.Namespace) -> tuple[Array, Recording]:
-    """The recording's paths include every file that was read, so that none is overwritten."""
-    in_metres = args.metres or args.frequency is not None
-    array = parse_array(
-        args.array, 1e9 if in_metres else None, args.mirrored, args.order, args.convention
-    )
-    recording = open_recording(
-        args.inputs, len(array), args.format, args.variable, args.channel_axis
-    )
-    recording = replace(
-        recording,
-        paths=(*recording.paths, args.array),
-        sample_rate=args.sample_rate or recording.sample_rate,
-        tunings=((0, args.frequency),) if args.frequency else recording.tunings,
-    )
-    if in_metres:
-        if recording.frequency is None:
-            raise ValueError(f"{recording.name} does not state its frequency: give --frequency")
-        array = array.at_frequency(recording.frequency)
+def open_files(args: argparse.Namespace, elements: int | None = None) -> Recording:
+    """The recording alone, from the options of add_file_arguments()."""
+    if elements and args.channels not in (None, elements):
+        raise ValueError(f"--channels is {args.channels}, but the array has {elements} elements")
+    return open_recording(
+        args.inputs, elements or args.channels, args.format, args.variable, args.channel_axis
+    ).at_rate(args.sample_rate)
+
+
+def open_inputs(args: argparse.Namespace, needs_array: bool = True) -> tuple[Array, Recording]:
+    """The recording's paths include every file that was read, so that none is overwritten.
+
+    For work that uses no geometry, `needs_array=False` lets a half-wave line stand in.
+    """
+    layout = None if args.array is None else parse_layout(args.array)
+    recording = open_files(args, layout.elements if layout else None)
+    # A frequency inside a band of real samples is the signal's, and tunes nothing.
+    inside = recording.real and recording.frequency and (args.frequency or 0) < 2 * recording.origin
+    if args.frequency and not inside:
+        recording = replace(recording, tunings=((0, args.frequency),))
+    heading = args.heading
+    if layout:
+        recording = replace(recording, paths=(*recording.paths, args.array))
+    elif recording.positions:
+        layout = Layout("positions", recording.channels, np.array(recording.positions), 1)
+        heading = recording.heading if heading is None else heading
+    elif needs_array:
+        raise ValueError(f"--array is required, as {recording.name} has no positions: {FORMS}")
+    elif recording.channels < 2:
+        raise ValueError(f"{recording.name} has one channel, and an array needs at least 2")
+    else:
+        return Layout("ula", recording.channels, None, None).build(), recording
+
+    in_metres = args.metres or args.frequency or args.speed or not args.array
+    in_metres = in_metres or (layout.unit and recording.frequency)
+    if in_metres and recording.frequency is None:
+        lacking = "rate: give --sample-rate" if recording.real else "frequency: give --frequency"
+        raise ValueError(
+            f"the array is in metres, but {recording.name} does not state its {lacking}"
+        )
+    if in_metres and recording.real and not args.speed and (recording.frequency or 0) < 1e5:
+        raise ValueError(f"{recording.name} seems to be sound: give --speed, 343 in air")
+    frequency = recording.frequency if in_metres else None
+    array = layout.build(frequency, args.mirrored, args.order, args.convention, args.speed, heading)
     return array, recording
 
 
-def open_calibrated(args: argparse.Namespace) -> tuple[Array, Recording]:
-    array, recording = open_inputs(args)
+def open_calibrated(args: argparse.Namespace, needs_array: bool = True) -> tuple[Array, Recording]:
+    array, recording = open_inputs(args, needs_array)
     if args.calibration:
         recording = Calibration.load(args.calibration).corrected(recording)
         recording = replace(recording, paths=(*recording.paths, args.calibration))

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from .._files import PathLike
 from .._types import MOST_CHANNELS, Samples
-from . import iqf, numpy_files, sigmf_files
+from . import iqf, numpy_files, sigmf_files, sound
 from .raw import format_named, open_raw
 from .recording import Hints, Recording, combine, natural_key
 
@@ -29,6 +29,7 @@ READERS: dict[str, Callable[[Path, Hints], Recording]] = {
     ".npy": numpy_files.open_npy,
     ".npz": numpy_files.open_npz,
     ".mat": open_mat,
+    **dict.fromkeys(sound.SUFFIXES, sound.open_sound),
     ".sigmf": sigmf_files.open_archive,
     ".sigmf-collection": sigmf_files.open_collection,
     ".sigmf-data": sigmf_files.open_pair,
@@ -52,11 +53,12 @@ def open_recording(
     if channels is not None and channels not in range(1, MOST_CHANNELS + 1):
         raise ValueError(f"channels must be from 1 to {MOST_CHANNELS}, not {channels!r}")
     files = list_files([paths] if isinstance(paths, str | os.PathLike) else paths, format)
-    hints = Hints(channels, format, variable, channel_axis, len(files) > 1)
+    hints = Hints(channels, format, variable, channel_axis, len(files))
     if all(file.suffix.lower() == ".iqf" for file in files):
         recording = iqf.open_frames(files)
     else:
-        recording = combine([open_file(file, hints) for file in files])
+        parts = [open_file(file, hints) for file in files]
+        recording = combine(parts, beside=sum(part.channels for part in parts) == channels)
     if channels not in (None, recording.channels):
         given = f"the {len(files)} files have" if len(files) > 1 else f"{files[0]} has"
         raise ValueError(

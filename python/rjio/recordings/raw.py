@@ -53,17 +53,22 @@ class Extent:
         return values
 
 
-def from_pairs(pairs: Values, zero: float | None = None) -> Samples:
-    """Complex numbers from a last axis of I and Q. Integers are scaled to a full scale of 1."""
+def scaled(values: Values, zero: float | None = None) -> Values:
+    """As float32, with integers scaled to a full scale of 1."""
     with np.errstate(over="ignore", invalid="ignore"):
-        reals = pairs.astype(np.float32, order="C")
-    if pairs.dtype.kind in "iu":
-        full_scale = 2.0 ** (8 * pairs.dtype.itemsize - 1)
-        if pairs.dtype.kind == "u":
+        reals = values.astype(np.float32, order="C")
+    if values.dtype.kind in "iu":
+        full_scale = 2.0 ** (8 * values.dtype.itemsize - 1)
+        if values.dtype.kind == "u":
             reals -= full_scale - 0.5 if zero is None else zero
         # Nothing samples with 64 bits: that is only NumPy's default type.
-        reals /= full_scale if pairs.dtype.itemsize < 8 else 1
-    return reals.view(np.complex64)[..., 0]
+        reals /= full_scale if values.dtype.itemsize < 8 else 1
+    return reals
+
+
+def from_pairs(pairs: Values, zero: float | None = None) -> Samples:
+    """Complex numbers from a last axis of I and Q."""
+    return scaled(pairs, zero).view(np.complex64)[..., 0]
 
 
 def interleaved(

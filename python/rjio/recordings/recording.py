@@ -22,13 +22,21 @@ class Hints:
     format: str | None = None
     variable: str | None = None
     channel_axis: int | None = None
-    #: Whether the file is one of several, and so may hold one channel alone.
-    one_of_several: bool = False
+    #: How many files there are; each of several may hold a part of the array.
+    files: int = 1
+
+    @property
+    def one_of_several(self) -> bool:
+        return self.files > 1
 
 
 @dataclass(frozen=True)
 class Recording:
-    """Samples that are read on demand. Rates and frequencies are in Hz."""
+    """Complex samples that are read on demand. Rates and frequencies are in Hz.
+
+    A file of real samples at a rate R is given at R / 2, with its centre at R / 4, so that the
+    lower edge is 0 Hz.
+    """
 
     channels: int
     length: int
@@ -37,6 +45,16 @@ class Recording:
     sample_rate: float | None = None
     #: (first snapshot, frequency) for each tuning.
     tunings: tuple[tuple[int, float], ...] = ()
+    #: How many real samples each channel has in the file; 0 if the file's are complex.
+    real_length: int = 0
+    #: Each channel's (x, y, z) in metres, if the file gives them.
+    positions: tuple[tuple[float, ...], ...] = ()
+    #: Boresight's compass bearing in degrees, if the file gives it.
+    heading: float | None = None
+    #: The azimuths of the signals that the file names, in degrees from boresight.
+    azimuths: tuple[float, ...] = ()
+    #: How the samples are stored, in a few words.
+    form: str = ""
 
     def __post_init__(self) -> None:
         if not 1 <= self.channels <= MOST_CHANNELS:
@@ -63,6 +81,27 @@ class Recording:
     @property
     def frequency(self) -> float | None:
         return self.tunings[0][1] if self.tunings else None
+
+    @property
+    def real(self) -> bool:
+        """Whether the file holds real samples, as of sound."""
+        return self.real_length > 0
+
+    @property
+    def origin(self) -> float:
+        """Add this to a frequency from the centre to get it as people count it.
+
+        That is 0, but for real samples, whose frequencies count from 0 Hz.
+        """
+        return (self.sample_rate or 1) / 2 if self.real else 0.0
+
+    def at_rate(self, rate: float | None) -> Recording:
+        """The same, given the rate of the samples in the file. None changes nothing."""
+        if not rate:
+            return self
+        if not self.real:
+            return replace(self, sample_rate=rate)
+        return replace(self, sample_rate=rate / 2, tunings=((0, rate / 4),))
 
     def check_elements(self, elements: int) -> None:
         if self.channels != elements:
@@ -91,22 +130,29 @@ def natural_key(name: object) -> list[str | int]:
     return [int(part) if k % 2 else part for k, part in enumerate(parts)]
 
 
-def combine(parts: Sequence[Recording]) -> Recording:
-    """Single channels go side by side; recordings of a whole array follow one another."""
+def combine(parts: Sequence[Recording], beside: bool = False) -> Recording:
+    """Single channels go side by side; the others follow one another, unless `beside`."""
     if len(parts) == 1:
         return parts[0]
     rates = {part.sample_rate for part in parts} - {None}
     if len(rates) > 1:
         raise ValueError(f"the inputs have different sample rates: {sorted(map(str, rates))}")
+    if len({part.real for part in parts}) > 1:
+        raise ValueError("some of the inputs hold real samples, and some complex ones")
     for part in parts:
-        if part.channels != parts[0].channels:
+        if part.channels != parts[0].channels and not beside:
             raise ValueError(
                 f"{part.name} has {part.channels} channels, but {parts[0].name} has "
                 f"{parts[0].channels}"
             )
-    joined = side_by_side(parts) if parts[0].channels == 1 else in_sequence(parts)
-    paths = tuple(dict.fromkeys(path for part in parts for path in part.paths))
-    return replace(joined, paths=paths, sample_rate=rates.pop() if rates else None)
+    joined = side_by_side(parts) if beside or parts[0].channels == 1 else in_sequence(parts)
+    return replace(
+        joined,
+        paths=tuple(dict.fromkeys(path for part in parts for path in part.paths)),
+        sample_rate=rates.pop() if rates else None,
+        heading=next((part.heading for part in parts if part.heading is not None), None),
+        azimuths=tuple(dict.fromkeys(azimuth for part in parts for azimuth in part.azimuths)),
+    )
 
 
 def side_by_side(parts: Sequence[Recording]) -> Recording:
@@ -124,8 +170,15 @@ def side_by_side(parts: Sequence[Recording]) -> Recording:
     def fetch(start: int, count: int) -> Samples:
         return np.hstack([part.read(start, count) for part in parts])
 
-    return Recording(
-        len(parts), shortest.length, fetch, tunings=max((part.tunings for part in parts), key=len)
+    placed = all(part.positions for part in parts)
+    return replace(
+        parts[0],
+        channels=sum(part.channels for part in parts),
+        length=shortest.length,
+        fetch=fetch,
+        tunings=max((part.tunings for part in parts), key=len),
+        real_length=min(part.real_length for part in parts),
+        positions=tuple(row for part in parts for row in part.positions) if placed else (),
     )
 
 
@@ -145,4 +198,11 @@ def in_sequence(parts: Sequence[Recording]) -> Recording:
             start, count, index = start + len(pieces[-1]), count - len(pieces[-1]), index + 1
         return np.concatenate(pieces)
 
-    return Recording(parts[0].channels, int(starts[-1]), fetch, tunings=tuple(tunings))
+    length = int(starts[-1])
+    return replace(
+        parts[0],
+        length=length,
+        fetch=fetch,
+        tunings=tuple(tunings),
+        real_length=2 * length - parts[-1].real_length % 2 if parts[0].real else 0,
+    )
