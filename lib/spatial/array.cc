@@ -15,7 +15,6 @@ namespace
 
 using kernel::refuse;
 
-constexpr double speed_of_light = 299792458;
 constexpr double turn = 6.283185307179586477;
 constexpr double farthest = 1e6; // wavelengths
 
@@ -46,6 +45,28 @@ void scale(std::vector<Position>& positions, double factor)
     }
 }
 
+double on_the_compass(double azimuth)
+{
+    return std::fmod(std::remainder(azimuth, 360) + 360, 360);
+}
+
+std::optional<double> checked_heading(std::optional<double> heading)
+{
+    if (heading && !std::isfinite(*heading)) {
+        refuse("heading must be a finite bearing in degrees, not ", *heading);
+    }
+    return heading && (*heading < 0 || *heading >= 360) ? on_the_compass(*heading) : heading;
+}
+
+void turn_clockwise(std::vector<Position>& positions, double degrees)
+{
+    const std::complex<double> rotation = std::polar(1.0, -degrees * turn / 360);
+    for (Position& position : positions) {
+        const auto turned = std::complex<double>(position[0], position[1]) * rotation;
+        position = {turned.real(), turned.imag(), position[2]};
+    }
+}
+
 /// The direction in which a line's element numbers rise.
 Position axis_of(const std::string& convention)
 {
@@ -68,14 +89,21 @@ Position axis_of(const std::string& convention)
 } // namespace
 
 Array::Array(std::vector<Position> positions, const ArrayOptions& options)
-    : positions_(std::move(positions)), frequency_(options.frequency)
+    : positions_(std::move(positions)), frequency_(options.frequency), speed_(options.speed),
+      heading_(checked_heading(options.heading))
 {
     check_elements(static_cast<long long>(positions_.size()));
+    check_positive("speed", speed_);
     if (frequency_) {
         check_positive("frequency", *frequency_);
+    } else if (speed_ != speed_of_light) {
+        refuse("speed has no meaning for an array in wavelengths; give the array in metres, "
+               "with its frequency");
     }
-    scale(positions_,
-          (frequency_ ? *frequency_ / speed_of_light : 1) * (options.mirrored ? -1 : 1));
+    scale(positions_, (frequency_ ? *frequency_ / speed_ : 1) * (options.mirrored ? -1 : 1));
+    if (heading_) {
+        turn_clockwise(positions_, *heading_);
+    }
     if (std::equal(positions_.begin() + 1, positions_.end(), positions_.begin())) {
         refuse("positions must differ; every element is at the same place");
     }
@@ -109,6 +137,11 @@ std::vector<std::complex<double>> Array::steering(double azimuth, double elevati
     return response;
 }
 
+double Array::bearing(double azimuth) const
+{
+    return heading_ ? on_the_compass(azimuth) : azimuth;
+}
+
 Array Array::at_frequency(double frequency) const
 {
     check_positive("frequency", frequency);
@@ -132,13 +165,17 @@ Array Array::subset(const std::vector<int>& channels) const
     return part;
 }
 
-Array Array::restore(std::vector<Position> wavelengths, std::optional<double> frequency)
+Array Array::restore(std::vector<Position> wavelengths, std::optional<double> frequency,
+                     double speed, std::optional<double> heading)
 {
     Array array(std::move(wavelengths));
     if (frequency) {
         check_positive("frequency", *frequency);
     }
+    check_positive("speed", speed);
     array.frequency_ = frequency;
+    array.speed_ = speed;
+    array.heading_ = checked_heading(heading);
     return array;
 }
 

@@ -10,11 +10,15 @@ namespace
 
 constexpr double greatest_residual = 0.3;
 
-bool lies_along_x(const Array& array)
+bool lies_across_boresight(const Array& array)
 {
+    const double heading = array.heading().value_or(0) * degree;
+    const auto ahead = [&](const Position& position) {
+        return position[0] * std::sin(heading) + position[1] * std::cos(heading);
+    };
     const auto& positions = array.positions();
     return std::all_of(positions.begin(), positions.end(), [&](const Position& position) {
-        return std::abs(position[1] - positions.front()[1]) < 1e-9;
+        return std::abs(ahead(position) - ahead(positions.front())) < 1e-9;
     });
 }
 
@@ -27,13 +31,14 @@ int points_for(const Aim& aim, double span)
 } // namespace
 
 DirectionSearch::DirectionSearch(const Aim& aim)
-    : aim_(aim), front_only_(lies_along_x(aim.array)),
+    : aim_(aim), front_only_(lies_across_boresight(aim.array)),
+      first_(aim.array.heading().value_or(0) - 90),
       step_((front_only_ ? 180.0 : 360.0) / points_for(aim, front_only_ ? 180 : 360)),
       grid_(aim.elements(), points_for(aim, front_only_ ? 180 : 360))
 {
     grid_.resize(grid_.capacity());
     for (int k = 0; k < grid_.size(); ++k) {
-        const Vector steering = aim.steering(-90 + (k + 0.5) * step_).normalized();
+        const Vector steering = aim.steering(first_ + (k + 0.5) * step_).normalized();
         std::copy(steering.begin(), steering.end(), grid_.row(k));
     }
 }
@@ -57,7 +62,7 @@ std::vector<Arrival> DirectionSearch::find(const Matrix& sources) const
     const Vector ones = Vector::Ones(sources.rows());
     for (int k = 0; k < points; ++k) {
         if (share[k] > 1 - greatest_residual && share[k] > at(k - 1) && share[k] >= at(k + 1)) {
-            peaks.push_back(refine(sources, -90 + (k + 0.5) * step_, ones));
+            peaks.push_back(refine(sources, first_ + (k + 0.5) * step_, ones));
         }
     }
 
@@ -92,7 +97,7 @@ Arrival DirectionSearch::refine(const Matrix& sources, double azimuth, const Vec
         if (error.squaredNorm() >= best.residual) {
             break;
         }
-        best = {std::remainder(azimuth, 360), vector, error.squaredNorm()};
+        best = {aim_.array.bearing(std::remainder(azimuth, 360)), vector, error.squaredNorm()};
         const Vector slope = outside(sources, derivative(best));
         const double pull = slope.dot(error).real();
         if (pull * pull <= 1e-3 * best.residual * slope.squaredNorm()) {

@@ -33,6 +33,7 @@ public:
 private:
     Aim aim_;
     bool front_only_; // a line along x cannot tell front from back
+    double first_;    // the azimuth at which the grid begins
     double step_;     // degrees
     Frame grid_;
 };

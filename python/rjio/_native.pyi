@@ -18,7 +18,14 @@ class Array:
         frequency: float | None = None,
         mirrored: bool = False,
         order: Sequence[int] | None = None,
+        speed: float | None = None,
+        heading: float | None = None,
     ) -> None: ...
+    @property
+    def speed(self) -> float: ...
+    @property
+    def heading(self) -> float | None: ...
+    def bearing(self, azimuth: ArrayLike) -> Any: ...
     @property
     def elements(self) -> int: ...
     @property
@@ -36,6 +43,8 @@ def ula(
     mirrored: bool = False,
     order: Sequence[int] | None = None,
     convention: str = "rjio",
+    speed: float | None = None,
+    heading: float | None = None,
 ) -> Array: ...
 def uca(
     elements: int,
@@ -44,6 +53,8 @@ def uca(
     mirrored: bool = False,
     order: Sequence[int] | None = None,
     convention: str = "rjio",
+    speed: float | None = None,
+    heading: float | None = None,
 ) -> Array: ...
 
 class Beamformer:

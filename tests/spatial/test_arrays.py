@@ -1,7 +1,9 @@
+import copy
 import pickle
 
 import numpy as np
 import pytest
+from field_scenes import gaussian
 from gnuradio import rjio
 from numpy.testing import assert_allclose
 
@@ -50,11 +52,40 @@ def test_mirroring_conjugates_and_order_permutes():
     assert_allclose(rjio.ula(4, order=[1, 2, 0, 3]).steering(25), plain[[1, 2, 0, 3]])
 
 
-def test_an_array_survives_pickling():
-    array = rjio.uca(3, 0.2, 1e9)
-    copy = pickle.loads(pickle.dumps(array))
-    assert copy.frequency == 1e9
-    assert np.array_equal(copy.positions, array.positions)
+def test_speed_sets_the_wavelength():
+    microphones = rjio.ula(4, 0.1, frequency=1715, speed=343)
+    assert_allclose(microphones.steering(25), rjio.ula(4, 0.5).steering(25))
+    assert_allclose(microphones.at_frequency(343).steering(25), rjio.ula(4, 0.1).steering(25))
+
+
+@pytest.mark.parametrize("heading", [0, 90, 300, -170])
+@pytest.mark.parametrize("shape", [rjio.ula, rjio.uca])
+def test_a_heading_makes_every_azimuth_a_compass_bearing(shape, heading):
+    rng, array = np.random.default_rng(0), shape(7, 0.5, heading=heading)
+    x = gaussian(rng, 8000, 2) * [3, 20] @ shape(7, 0.5).steering([10, -35])
+    x += gaussian(rng, 8000, 7)
+    wanted, jammer = (heading + 10) % 360, (heading - 35) % 360
+    assert rjio.find_directions(x, array).azimuths == pytest.approx([jammer, wanted], abs=0.3)
+    beamformer = rjio.create("auto", array, wanted)
+    beamformer.process(x)
+    assert abs(array.steering([wanted, jammer]) @ beamformer.weights.conj()) == pytest.approx(
+        [1, 0], abs=0.05
+    )
+    assert beamformer.status["interferers"] == pytest.approx([jammer], abs=0.3)
+
+
+@pytest.mark.parametrize("twin_of", [copy.deepcopy, lambda a: pickle.loads(pickle.dumps(a))])
+def test_an_array_survives_copying_and_pickling(twin_of):
+    array = rjio.uca(3, 0.2, 1e3, mirrored=True, speed=343, heading=-60)
+    twin = twin_of(array)
+    assert (twin.frequency, twin.speed, twin.heading) == (1e3, 343, 300)
+    assert np.array_equal(twin.positions, array.positions)
+
+
+def test_an_array_pickled_without_speed_and_heading_still_opens():
+    array = rjio.Array.__new__(rjio.Array)
+    array.__setstate__(([[0, 0, 0], [0.5, 0, 0]], 1e9))
+    assert (array.frequency, array.speed, array.heading) == (1e9, 299_792_458, None)
 
 
 @pytest.mark.parametrize(
@@ -64,6 +95,9 @@ def test_an_array_survives_pickling():
         (lambda: rjio.ula(10**9), "256"),
         (lambda: rjio.ula(4, -1), "spacing"),
         (lambda: rjio.uca(4, np.nan), "radius"),
+        (lambda: rjio.ula(4, 0.1, 1e3, speed=0), "speed"),
+        (lambda: rjio.ula(4, speed=343), "metres"),
+        (lambda: rjio.ula(4, heading=np.inf), "heading"),
         (lambda: rjio.ula(3, order=[0, 0, 1]), "order"),
         (lambda: rjio.ula(3, convention="mine"), "convention"),
         (lambda: rjio.Array(np.zeros((3, 4))), "positions"),

@@ -14,6 +14,7 @@ namespace gr::rjio
 
 constexpr int min_elements = 2;
 constexpr int max_elements = 256;
+constexpr double speed_of_light = 299792458; // m/s
 
 /// x right, y boresight, z up.
 using Position = std::array<double, 3>;
@@ -25,6 +26,10 @@ struct ArrayOptions {
     bool mirrored = false;
     /// order[k] is the element that channel k is wired to. Empty means 0, 1, 2...
     std::vector<int> order;
+    /// Of the waves, in m/s: 343 for sound in air. Only for lengths in metres.
+    double speed = speed_of_light;
+    /// Boresight's compass bearing, in degrees. With it, every azimuth is a compass bearing.
+    std::optional<double> heading{};
 };
 
 /// Where the antennas are. An element at p sees exp(+j 2 pi p.u) from the unit direction u.
@@ -34,23 +39,31 @@ public:
     explicit Array(std::vector<Position> positions, const ArrayOptions& options = {});
 
     int elements() const { return static_cast<int>(positions_.size()); }
-    /// One per channel, in wavelengths, with mirroring and channel order applied.
+    /// One per channel, in wavelengths, with mirroring and channel order applied. A heading turns
+    /// them so that x is east and y north.
     const std::vector<Position>& positions() const { return positions_; }
     std::optional<double> frequency() const { return frequency_; }
+    double speed() const { return speed_; }
+    std::optional<double> heading() const { return heading_; }
+    /// An azimuth as it should be shown: from 0 to 360 if there is a heading, else unchanged.
+    double bearing(double azimuth) const;
 
-    /// Angles are in degrees; azimuth is 0 at boresight and positive towards +x.
+    /// Angles are in degrees; azimuth is 0 along +y (boresight, or north), positive towards +x.
     std::vector<std::complex<double>> steering(double azimuth, double elevation = 0) const;
     /// The same antennas at another frequency. Only for an array given in metres.
     Array at_frequency(double frequency) const;
     /// The listed channels alone.
     Array subset(const std::vector<int>& channels) const;
 
-    /// Rebuilds an array from positions() and frequency(), bit for bit.
-    static Array restore(std::vector<Position> wavelengths, std::optional<double> frequency);
+    /// Rebuilds an array from positions(), frequency(), speed() and heading(), bit for bit.
+    static Array restore(std::vector<Position> wavelengths, std::optional<double> frequency,
+                         double speed = speed_of_light, std::optional<double> heading = {});
 
 private:
     std::vector<Position> positions_;
     std::optional<double> frequency_;
+    double speed_;
+    std::optional<double> heading_;
 };
 
 /// A line. `convention` names the software whose angles to follow: "rjio", "pysdr", "arlpy" and

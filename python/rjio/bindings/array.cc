@@ -11,11 +11,15 @@ namespace
 {
 
 using Frequency = std::optional<double>;
+using Speed = std::optional<double>;
+using Heading = std::optional<double>;
 using Order = std::optional<std::vector<int>>;
 
-ArrayOptions array_options(Frequency frequency, bool mirrored, const Order& order)
+ArrayOptions array_options(Frequency frequency, bool mirrored, const Order& order, Speed speed,
+                           Heading heading)
 {
-    return {frequency, mirrored, order.value_or(std::vector<int>{})};
+    return {frequency, mirrored, order.value_or(std::vector<int>{}), speed.value_or(speed_of_light),
+            heading};
 }
 
 std::vector<Position> to_positions(py::handle value)
@@ -61,52 +65,87 @@ py::array steering(const Array& array, py::handle azimuth, py::handle elevation)
     return std::move(result);
 }
 
+constexpr const char* array_help = R"(Where the antennas are.
+
+positions: a row of x (right), y (boresight) and z (up) for each element, in wavelengths.
+frequency: in Hz. With it, lengths are in metres.
+mirrored: reverses the sign of every phase.
+order: order[k] is the element wired to channel k.
+speed: of the waves in m/s, for lengths in metres; by default that of light.
+heading: boresight's compass bearing in degrees. With it, every azimuth that is given or
+    reported is a compass bearing.
+
+>>> microphones = rjio.Array([(0, 0), (0.05, 0), (0, 0.05)], frequency=2000, speed=343)
+)";
+
 } // namespace
 
 void bind_array(py::module_& module)
 {
-    py::class_<Array>(
-        module, "Array",
-        "Antenna positions (x right, y boresight, z up): in wavelengths, or in metres "
-        "with a frequency in Hz. order[k] is the element wired to channel k.")
+    py::class_<Array>(module, "Array", array_help)
         .def(py::init([](py::handle positions, Frequency frequency, bool mirrored,
-                         const Order& order) {
-                 return Array(to_positions(positions), array_options(frequency, mirrored, order));
+                         const Order& order, Speed speed, Heading heading) {
+                 return Array(to_positions(positions),
+                              array_options(frequency, mirrored, order, speed, heading));
              }),
              "positions"_a, "frequency"_a = py::none(), "mirrored"_a = false,
-             "order"_a = py::none())
+             "order"_a = py::none(), "speed"_a = py::none(), "heading"_a = py::none())
         .def_property_readonly("elements", &Array::elements)
-        .def_property_readonly("positions", positions_of, "(elements, 3), in wavelengths.")
-        .def_property_readonly("frequency", &Array::frequency)
+        .def_property_readonly(
+            "positions", positions_of,
+            "(elements, 3), in wavelengths. With a heading, x is east and y north.")
+        .def_property_readonly("frequency", &Array::frequency,
+                               "In Hz; None for an array in wavelengths.")
+        .def_property_readonly("speed", &Array::speed, "Of the waves, in m/s.")
+        .def_property_readonly("heading", &Array::heading,
+                               "Boresight's compass bearing in degrees, or None.")
+        .def("bearing", py::vectorize(&Array::bearing), "azimuth"_a,
+             "Degrees as they should be shown: from 0 to 360 with a heading, else unchanged.")
         .def("steering", steering, "azimuth"_a, "elevation"_a = 0.0,
              "The response to a plane wave, with elements on the last axis. Degrees.")
-        .def("at_frequency", &Array::at_frequency, "frequency"_a)
+        .def("at_frequency", &Array::at_frequency, "frequency"_a,
+             "The same antennas at another frequency in Hz. Only for an array in metres.")
         .def("__len__", &Array::elements)
         .def("__repr__",
              [](const Array& array) {
                  return "<rjio.Array of " + std::to_string(array.elements()) + " elements>";
              })
         .def(py::pickle(
-            [](const Array& array) { return py::make_tuple(array.positions(), array.frequency()); },
+            [](const Array& array) {
+                return py::make_tuple(array.positions(), array.frequency(), array.speed(),
+                                      array.heading());
+            },
             [](const py::tuple& state) {
-                return Array::restore(to_positions(state[0]), state[1].cast<Frequency>());
+                const bool whole = state.size() > 2; // version 1.0 kept no speed and no heading
+                return Array::restore(to_positions(state[0]), state[1].cast<Frequency>(),
+                                      whole ? state[2].cast<double>() : speed_of_light,
+                                      whole ? state[3].cast<Heading>() : std::nullopt);
             }));
 
     module.def(
         "ula",
         [](int elements, double spacing, Frequency frequency, bool mirrored, const Order& order,
-           const std::string& convention) {
-            return ula(elements, spacing, array_options(frequency, mirrored, order), convention);
+           const std::string& convention, Speed speed, Heading heading) {
+            return ula(elements, spacing, array_options(frequency, mirrored, order, speed, heading),
+                       convention);
         },
         "elements"_a, "spacing"_a = 0.5, "frequency"_a = py::none(), "mirrored"_a = false,
-        "order"_a = py::none(), "convention"_a = "rjio", "A line along +x from the origin.");
+        "order"_a = py::none(), "convention"_a = "rjio", "speed"_a = py::none(),
+        "heading"_a = py::none(),
+        "A line along +x from the origin, with `spacing` in wavelengths (metres with a "
+        "frequency).\n\n`convention` names the software whose angles to follow. The rest is as for "
+        "Array.");
     module.def(
         "uca",
         [](int elements, double radius, Frequency frequency, bool mirrored, const Order& order,
-           const std::string& convention) {
-            return uca(elements, radius, array_options(frequency, mirrored, order), convention);
+           const std::string& convention, Speed speed, Heading heading) {
+            return uca(elements, radius, array_options(frequency, mirrored, order, speed, heading),
+                       convention);
         },
         "elements"_a, "radius"_a, "frequency"_a = py::none(), "mirrored"_a = false,
-        "order"_a = py::none(), "convention"_a = "rjio",
-        "A circle, with element n at azimuth 360 n / elements.");
+        "order"_a = py::none(), "convention"_a = "rjio", "speed"_a = py::none(),
+        "heading"_a = py::none(),
+        "A circle, with element n at 360 n / elements degrees from boresight, and `radius` in "
+        "wavelengths (metres with a frequency).\n\n`convention` is rjio or kraken. The rest is as "
+        "for Array.");
 }

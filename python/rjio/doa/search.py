@@ -47,8 +47,11 @@ def scan_range(array: Array) -> tuple[float, float]:
     _, lengths, axes = np.linalg.svd(offsets)
     if lengths[1] > 1e-6 * lengths[0]:
         return 0.0, 360.0
-    along = round(float(np.degrees(np.arctan2(*axes[0]))), 6) % 180
-    return (along, along + 180) if along < 45 else (along - 180, along)
+    along = round(float(np.degrees(np.arctan2(*axes[0]))), 6)
+    heading = array.heading or 0.0
+    along = round(along - heading, 6) % 180
+    low = heading + (along if along < 45 else along - 180)
+    return low, low + 180
 
 
 def find_directions(
@@ -98,7 +101,7 @@ def find_directions(
     order = np.argsort(-snr_db)
     fit = float(np.average(shares, weights=10 ** (snr_db / 10))) if len(peaks) else 1.0
     return Directions(
-        peaks[order].tolist(),
+        array.bearing(peaks[order]).tolist(),
         snr_db[order].tolist(),
         count,
         fit,
