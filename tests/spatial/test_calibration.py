@@ -1,8 +1,11 @@
+import warnings
+
 import numpy as np
 import pmt
 import pytest
 from field_scenes import gaussian, oversampled
 from gnuradio import gr, rjio
+from gnuradio.rjio.calibration.slips import find_slips
 from support import (
     LINE,
     ROOT,
@@ -122,3 +125,80 @@ def test_the_block_reports_a_slip_and_recalibrates_on_a_message(tmp_path):
         assert eventually(lambda: pmt.to_python(statuses()[-1]).get("calibrated"))
     assert block.calibration().delays == pytest.approx([0, 0, 37, 0], abs=0.01)
     assert rjio.Calibration.load(tmp_path / "c.json").gains == pytest.approx(GAINS, rel=0.02)
+
+
+def real_tone(seed, centre, length=20_000):
+    """With phase noise, an image, DC offsets and the transmitter's own noise."""
+    rng = np.random.default_rng(seed)
+    wander = np.cumsum(rng.normal(size=length)) * 10 ** rng.uniform(-4, -1.5)
+    tone = np.exp(2j * np.pi * centre * np.arange(length) + 1j * wander)
+    x = np.outer(tone + 0.02 * gaussian(rng, length), GAINS)
+    return x + 0.02 * x.conj() + 0.003 * gaussian(rng, 4) + 0.1 * gaussian(rng, length, 4)
+
+
+@pytest.mark.parametrize("centre", [0, 1e-6, 3e-5, 1e-3, -0.3])
+def test_a_real_tone_at_any_frequency_gives_no_delay(centre):
+    for seed in range(8):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            calibration = rjio.calibrate(real_tone(seed, centre))
+        assert calibration.delays == (0, 0, 0, 0)
+        assert abs(np.angle(calibration.gains / GAINS, deg=True)).max() < 2.5
+
+
+def test_a_constant_is_a_tone_but_an_offset_beside_a_noise_source_is_not():
+    with pytest.warns(UserWarning, match=r"0 Hz|cannot show delays") as caught:
+        assert rjio.calibrate(np.ones((999, 1)) * GAINS).gains == pytest.approx(GAINS)
+    assert len(caught) == 2
+    assert rjio.calibrate(common_source() + 5).delays == pytest.approx(DELAYS, abs=0.01)
+
+
+def stations(rng, bands, azimuths, length=1 << 16):
+    kept = abs(np.fft.fftfreq(length) - np.array(bands)[:, :1]) < np.array(bands)[:, 1:] / 2
+    waves = np.fft.ifft(gaussian(rng, *kept.shape) * kept).T
+    return waves / waves.std(axis=0) @ FOUR.steering(azimuths)
+
+
+@pytest.mark.parametrize(
+    "bands",
+    [
+        [(0, 1 / 512)] * 2,
+        [(0.1, 1 / 100)] * 3,
+        [(-0.2, 0.1), (0.2, 0.1)],
+        [(0, 0.02), (0.03, 0.02)],
+    ],
+    ids=["narrow", "crowded", "far apart", "neighbours"],
+)
+def test_channels_in_step_are_never_called_out_of_step(bands):
+    rng = np.random.default_rng(0)
+    for _ in range(6):
+        x = stations(rng, bands, rng.uniform(-60, 60, len(bands)))
+        assert rjio.calibration.describe_slips(x) == ""
+
+
+@pytest.mark.parametrize(("width", "lag"), [(1, 1), (0.5, -3), (0.1, 40), (0.02, 900)])
+def test_a_true_lag_is_still_seen(width, lag):
+    rng = np.random.default_rng(0)
+    x = stations(rng, [(0, width)], [20]) + 0.3 * gaussian(rng, 1 << 16, 4)
+    x[:, 1] = np.roll(x[:, 1], lag)
+    [slip] = find_slips(rjio.recordings.Recording.of(x))
+    assert (slip.channel, slip.samples) == (1, pytest.approx(lag, abs=0.1 / width))
+
+
+def test_a_waves_travel_across_the_array_is_neither_a_slip_nor_a_delay():
+    array = rjio.ula(4, 6, frequency=299_792_458)  # so 6 cycles, or 3 samples, between elements
+    x = rjio.recordings.Recording.of(common_source([0, 3, 6, 9])).at_rate(299_792_458 / 2)
+    assert rjio.calibration.describe_slips(x)
+    assert rjio.calibration.describe_slips(x, array) == ""
+    assert rjio.calibrate(x, array, -90).delays == pytest.approx([0] * 4, abs=0.01)
+
+
+def test_the_block_says_when_the_calibration_is_for_another_frequency(capfd):
+    calibration = rjio.Calibration((0,) * 4, (1,) * 4, frequency=868e6)
+    rjio.calibrator(rjio.ula(4, 0.1, 915e6), calibration)
+    assert "868 MHz, but the samples' is 915 MHz" in "".join(capfd.readouterr())
+    block = rjio.calibrator(FOUR, calibration)
+    rig = Rig(block, common_source(), 4, tags=[tag(0, "rx_freq", 433e6)], repeat=True)
+    statuses = rig.record("status")
+    with rig:
+        assert "is 433 MHz" in pmt.to_python(eventually(statuses)[0])["warning"]

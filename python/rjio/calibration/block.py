@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 from __future__ import annotations
 
+import math
 import threading
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +24,8 @@ class calibrator(gr.hier_block2):
 
     It starts from `calibration` (a file or a Calibration), or passes its input unchanged. A
     `calibrate` command measures anew on the next `snapshots`, and saves the result if `save_to` is
-    given. Slips are looked for every `check_interval` snapshots; 0 turns that off.
+    given. Slips are looked for every `check_interval` snapshots; 0 turns that off. It warns if the
+    calibration was made at another frequency than the array's, or than an `rx_freq` tag gives.
     """
 
     def __init__(
@@ -86,6 +89,7 @@ class Control(gr.basic_block):
         self._array, self._azimuth, self._save_to = array, azimuth, save_to
         self._lock = threading.Lock()
         self._slipped: list[int] = []
+        self._frequency, self._mistuning = array.frequency, ""
         self.message_port_register_out(pmt.intern("status"))
         listen(self, "command", self._obey)
         listen(self, "snapshots", self._examine)
@@ -100,6 +104,13 @@ class Control(gr.basic_block):
         with self._lock:
             self.aligner.set_corrections(corrections, latency)
             self.calibration = calibration
+        self._check_frequency()
+
+    def _check_frequency(self) -> None:
+        mistuning = self.calibration.mismatch("frequency", self._frequency)
+        if mistuning and mistuning != self._mistuning:
+            self._report(warning=f"{mistuning}: recalibrate")
+        self._mistuning = mistuning
 
     def _obey(self, message: Any) -> None:
         fields = fields_of(message)
@@ -114,9 +125,12 @@ class Control(gr.basic_block):
     def _examine(self, message: Any) -> None:
         try:
             metadata, samples = unpack_pdu(message, len(self._array))
+            if 0 < (frequency := float(metadata.get("rx_freq", 0))) < math.inf:
+                self._frequency = frequency
             if metadata["requested"]:
                 self._recalibrate(samples)
             else:
+                self._check_frequency()
                 self._check(samples)
         except (ValueError, OSError) as error:
             self._report(calibrated=False, warning=f"calibration failed: {error}")
@@ -124,7 +138,10 @@ class Control(gr.basic_block):
             self.tap.done()
 
     def _recalibrate(self, samples: Samples) -> None:
-        calibration = calibrate(samples, self._array, self._azimuth)
+        array = self._array
+        if array.frequency and self._frequency:
+            array = array.at_frequency(self._frequency)
+        calibration = replace(calibrate(samples, array, self._azimuth), frequency=self._frequency)
         if self._save_to:
             calibration.save(self._save_to)
         self.adopt(calibration)

@@ -8,6 +8,11 @@ from scipy import fft, optimize
 
 from .._types import LARGEST_SAMPLE, Samples, Values
 
+#: For each sample of lag: enough to part stations, and few enough that the lag shows.
+SUBBANDS = 32
+#: Half of what a true lag costs there, where it moves a Hann window by 1 / SUBBANDS of its length.
+LEAST_GAIN = 0.003
+
 
 class Correlation:
     """Of one channel with a reference, scaled so that a delayed copy peaks at 1."""
@@ -33,8 +38,16 @@ class Correlation:
         high = np.flatnonzero(self.strength > 0.8 * self.peak)
         return bool(self.peak > 5 * self.chance and np.ptp(high) < self._length / 16)
 
+    @property
+    def shows_lag(self) -> bool:
+        """Whether the peak beats lag 0 by more than chance would.
+
+        A narrow signal has few independent samples, so its peak wanders.
+        """
+        return self.is_sharp and self.peak - self.at_zero > max(0.3 * self.peak, 4 * self.chance)
+
     def delay(self) -> float:
-        """In samples, with a fraction only if the data demand one."""
+        """In samples: 0, or else a whole number, unless the data demand more."""
         if not self.is_sharp and self.at_zero > 0.9 * self.peak:
             return 0.0
         turns = 2j * np.pi * fft.fftfreq(len(self._cross))
@@ -44,14 +57,43 @@ class Correlation:
             method="bounded",
             options={"xatol": 1e-4},
         )
-        gain = best.fun**2 - self.peak**2
-        significant = self._length * gain > 10 * max(1 - best.fun**2, 1e-3)
-        return round(float(best.x), 4) if significant else float(self.lag)
+        # A likelihood ratio, over the 1 / chance^2 samples that are independent.
+        doubt = 10 * self.chance**2 * max(1 - best.fun**2, 1e-3)
+        for simpler, strength in ((0, self.at_zero), (self.lag, self.peak)):
+            if best.fun**2 - strength**2 <= doubt:
+                return float(simpler)
+        return round(float(best.x), 4)
+
+
+def is_true_lag(channel: Values, reference: Values, lag: int) -> bool:
+    """Whether undoing the lag makes the two more alike in each part of the band.
+
+    Stations at different frequencies can cancel at lag 0 and add up beside it. Taken apart, each
+    is most coherent at the true lag.
+    """
+
+    # Stations that mimic a lag are about 1 / lag apart. Each part needs a few samples, too.
+    parts = min(SUBBANDS * abs(lag), len(channel) // 16)
+    size = (len(channel) - abs(lag)) // parts * parts
+
+    def likeness(shift: int) -> float:
+        first, second = (
+            fft.fft(values[start : start + size].reshape(-1, parts) * np.hanning(parts))
+            for values, start in ((channel, max(shift, 0)), (reference, max(-shift, 0)))
+        )
+        scale = np.linalg.norm(first) * np.linalg.norm(second)
+        return float(abs(np.sum(first * second.conj(), axis=0)).sum() / max(scale, 1e-300))
+
+    return likeness(lag) > (1 + LEAST_GAIN) * likeness(0)
+
+
+def valid(samples: Samples) -> Samples:
+    return np.where(abs(samples) < LARGEST_SAMPLE, samples, 0).astype(complex)
 
 
 def cleaned(samples: Samples) -> Samples:
     """Without invalid values, and without the DC offset, which would correlate at every lag."""
-    finite = np.where(abs(samples) < LARGEST_SAMPLE, samples, 0).astype(complex)
+    finite = valid(samples)
     return finite - finite.mean(axis=0)
 
 

@@ -2,20 +2,24 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import replace
 
 import numpy as np
+from scipy import fft
 
 from .._loader import Array
 from .._types import Samples, Values
 from ..recordings import Recording
-from .delays import cleaned, correlations
+from .delays import Correlation, correlations, valid
 from .model import REACH, Calibration
-from .slips import find_slips
+from .slips import crossing_time, find_slips
 
 FEWEST_SNAPSHOTS = 64
 MOST_SNAPSHOTS = 1 << 17
 MOST_SAMPLES = 1 << 22
+#: A constant this far over all else that the channels share is a tone, and no mere offset.
+TONE_OVER_REST = 100
+#: In samples. Less travel across the array is not worth an interpolating filter.
+LEAST_TRAVEL = 0.05
 
 
 def calibrate(
@@ -23,8 +27,11 @@ def calibrate(
 ) -> Calibration:
     """Measures each channel against channel 0.
 
-    The samples hold one strong signal: a noise source wired to every channel or, with `array` and
-    `azimuth`, a transmitter in that direction.
+    The samples, (snapshots, channels) or a Recording, hold one strong signal: a noise source wired
+    to every channel or, with `array` and `azimuth` in degrees, a transmitter in that direction. A
+    tone, at any frequency, gives phases and gains but no delays.
+
+    >>> rjio.calibrate(rjio.open_recording("noise.npy")).save("calibration.json")
     """
     recording = Recording.of(samples)
     if azimuth is not None and array is None:
@@ -36,54 +43,95 @@ def calibrate(
             f"calibration needs at least {FEWEST_SNAPSHOTS} snapshots, not {recording.length}"
         )
 
-    stretch = cleaned(steady_stretch(recording))
-    powers = np.mean(abs(stretch) ** 2, axis=0)
+    stretch = signal_in(valid(steady_stretch(recording, array)))
+    found = correlations(stretch)
+    check_shared(found)
+    timing = Calibration((0.0, *(each.delay() for each in found[1:])), (1,) * len(found))
+    margin = REACH if len(stretch) > 8 * REACH else 0
+    first, last = margin - round(min(timing.delays)), -margin - round(max(timing.delays))
+    aligned = timing.apply(stretch)[first : len(stretch) + last].astype(complex)
+    if len(aligned) < FEWEST_SNAPSHOTS // 2:
+        raise ValueError("the recording is too short for the delays between its channels")
+
+    # Channel 0's own noise would give a weak tone a sharp peak.
+    wide = any(each.is_sharp for each in found[1:])
+    shows_delays = wide or any(timing.delays)
+    if not wide:
+        warnings.warn(
+            "the signal is too narrow or repetitive to show delays reliably"
+            if shows_delays
+            else "a tone, or a signal too narrow, cannot show delays: they are left at 0. The "
+            "phases hold at its frequency, and at others only if the channels are in step",
+            stacklevel=2,
+        )
+    gains = common_response(aligned if shows_delays else strongest_lines(aligned))
+    delays = np.array(timing.delays)
+    if array is not None and azimuth is not None:
+        gains = gains / array.steering(azimuth)
+        if shows_delays and crossing_time(array, recording.sample_rate) > LEAST_TRAVEL:
+            delays -= travel_times(array, azimuth, recording.sample_rate or 0)
+    return Calibration(
+        tuple(map(float, delays)),
+        tuple(map(complex, gains / gains[0])),
+        recording.sample_rate,
+        recording.frequency,
+    )
+
+
+def signal_in(samples: Samples) -> Samples:
+    """Without the DC offset, unless the signal is a tone at 0 Hz, or too near it to tell."""
+    varying = samples - samples.mean(axis=0)
+    steady, rest = (np.sum(abs(part) ** 2) for part in (samples - varying, varying))
+    if steady > rest:
+        shared = np.median([each.peak for each in correlations(varying)[1:]])
+        lines = np.sum(abs(fft.fft(varying, axis=0)) ** 2, axis=1)
+        drifting = lines[[-2, -1, 1, 2]].sum() > lines.sum() / 10
+        if drifting or steady > TONE_OVER_REST * shared * rest:
+            varying = samples
+    powers = np.mean(abs(varying) ** 2, axis=0)
     if len(silent := np.flatnonzero(powers <= 1e-12 * powers.max())):
         raise ValueError(
             "; ".join(f"channel {m} is silent" for m in silent)
             + ": check the cable and the receiver"
         )
+    if varying is samples:
+        warnings.warn(
+            "the signal is at 0 Hz, where the receiver's DC offset adds to it: a tone a little off "
+            "the centre is safer",
+            stacklevel=3,
+        )
+    return varying
 
-    found = correlations(stretch)
+
+def check_shared(found: list[Correlation]) -> None:
     # Chance is no guide for a tone, which correlates with any other tone at its frequency.
     strangers = [m for m, each in enumerate(found) if each.peak < min(5 * each.chance, 0.5)]
     if strangers:
         culprits = [0] if len(strangers) == len(found) - 1 > 1 else strangers
         raise ValueError(
             "; ".join(f"channel {m} shares no signal with the others" for m in culprits)
-            + (
-                ": is the calibration source on, and the recording at least twice as long as the "
-                "delays?"
-            )
+            + ": is the calibration source on, and the recording at least twice as long as the "
+            "delays?"
         )
-    if not found[0].is_sharp:
-        warnings.warn(
-            "the signal is too narrow or repetitive to show delays reliably", stacklevel=2
-        )
-    delays = (0.0, *(each.delay() for each in found[1:]))
-
-    timing = Calibration(delays, (1,) * len(delays))
-    margin = REACH if len(stretch) > 8 * REACH else 0
-    aligned = timing.apply(stretch)[
-        margin - round(min(delays)) : len(stretch) - round(max(delays)) - margin
-    ]
-    if len(aligned) < FEWEST_SNAPSHOTS // 2:
-        raise ValueError("the recording is too short for the delays between its channels")
-    gains = common_response(aligned.astype(complex))
-    if array is not None and azimuth is not None:
-        gains = gains / array.steering(azimuth)
-    return replace(
-        timing,
-        gains=tuple(map(complex, gains / gains[0])),
-        sample_rate=recording.sample_rate,
-        frequency=recording.frequency,
-    )
 
 
-def steady_stretch(recording: Recording) -> Samples:
+def strongest_lines(samples: Samples) -> Samples:
+    """The spectrum within 20 dB of its peak, so without a tone's image, spurs and most noise."""
+    spectrum = fft.fft(samples, axis=0)
+    power = np.sum(abs(spectrum) ** 2, axis=1)
+    return spectrum[power > power.max() / 100]
+
+
+def travel_times(array: Array, azimuth: float, sample_rate: float) -> Values:
+    """How many samples after channel 0 a wave from the azimuth reaches each channel."""
+    ahead = array.positions[:, :2] @ [np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))]
+    return (ahead[0] - ahead) * sample_rate / array.frequency
+
+
+def steady_stretch(recording: Recording, array: Array | None) -> Samples:
     """The end of the recording, after any slip: the state that the receiver was left in."""
     start = recording.length - min(MOST_SNAPSHOTS, MOST_SAMPLES // recording.channels)
-    slips = [slip for slip in find_slips(recording) if slip.before]
+    slips = [slip for slip in find_slips(recording, array) if slip.before]
     if slips:
         warnings.warn("; ".join(map(str, slips)) + "; calibrating on what follows", stacklevel=3)
         start = max(start, min(slips[-1].before, recording.length - 512))

@@ -12,6 +12,7 @@ import numpy as np
 
 from .._files import PathLike, parse_object, read_text, write_text
 from .._types import MOST_CHANNELS, Samples, Values
+from .._units import spelt
 from ..recordings import Recording
 
 FORMAT = "gr-rjio-calibration"
@@ -61,6 +62,13 @@ class Calibration:
             filters.append((whole + REACH, np.sinc(lags) * window))
         return filters
 
+    def mismatch(self, name: str, actual: float | None) -> str:
+        """Empty, unless its "frequency" or "sample_rate" is not the samples', `actual` Hz."""
+        ours = getattr(self, name)
+        if not ours or not actual or math.isclose(ours, actual, rel_tol=1e-4):
+            return ""
+        return f"the calibration's {name} is {spelt(ours)}, but the samples' is {spelt(actual)}"
+
     def apply(self, samples: Samples) -> Samples:
         """Corrects a whole (snapshots, channels) array, with zeros for what lies past its ends."""
         return self.corrected(Recording.of(samples)).read()
@@ -73,12 +81,8 @@ class Calibration:
                 f"{recording.channels}"
             )
         for name in ("sample_rate", "frequency"):
-            ours, theirs = getattr(self, name), getattr(recording, name)
-            if ours and theirs and not math.isclose(ours, theirs, rel_tol=1e-4):
-                warnings.warn(
-                    f"the calibration's {name} is {ours:g} Hz, but the recording's is {theirs:g}",
-                    stacklevel=2,
-                )
+            if mismatch := self.mismatch(name, getattr(recording, name)):
+                warnings.warn(mismatch, stacklevel=2)
         filters = self.filters()
         before = max(len(taps) - 1 - lead for lead, taps in filters)
         after = max(lead for lead, _ in filters)

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._loader import Array
 from .._types import Samples, Values
 from ..recordings import Recording
-from .delays import cleaned, correlations
+from .delays import cleaned, correlations, is_true_lag
 
 STRETCHES = 8
 SHORTEST_STRETCH = 512
@@ -35,11 +36,30 @@ class Slip:
 def lags_in(samples: Samples) -> Values:
     """Each channel's lag behind the first that has signal; NaN where the data do not show it."""
     clean = cleaned(samples)
+    reference = int(clean.any(axis=0).argmax())
     lags = np.full(samples.shape[1], np.nan)
-    for channel, found in enumerate(correlations(clean, int(clean.any(axis=0).argmax()))):
-        if found.is_sharp and found.peak > 0.3:
-            lags[channel] = found.lag if found.at_zero < 0.7 * found.peak else 0
+    for channel, found in enumerate(correlations(clean, reference)):
+        if not found.is_sharp or found.peak <= 0.3:
+            continue
+        if found.at_zero >= 0.7 * found.peak:
+            lags[channel] = 0
+        elif found.shows_lag and is_true_lag(clean[:, channel], clean[:, reference], found.lag):
+            lags[channel] = found.lag
     return lags
+
+
+def blur(samples: Samples) -> int:
+    """How many samples noise may move a lag by: the narrower the signal, the more."""
+    clean = cleaned(samples)
+    strongest = clean[:, [int(np.var(clean, axis=0).argmax())]]
+    return int(np.sum(correlations(strongest)[0].strength > 0.5)) // 4
+
+
+def crossing_time(array: Array | None, sample_rate: float | None) -> float:
+    """The samples that a wave takes to cross the array; 0 if that is not known."""
+    if array is None or not array.frequency or not sample_rate:
+        return 0.0
+    return float(np.linalg.norm(np.ptp(array.positions, axis=0))) * sample_rate / array.frequency
 
 
 def blame(changes: Values, before: int, tolerance: int = 0) -> list[Slip]:
@@ -56,24 +76,29 @@ def blame(changes: Values, before: int, tolerance: int = 0) -> list[Slip]:
     ]
 
 
-def find_slips(recording: Recording) -> list[Slip]:
-    """Looks at a few stretches spread over the recording."""
+def find_slips(recording: Recording, array: Array | None = None) -> list[Slip]:
+    """Looks at a few stretches spread over the recording. A wave's own travel is no slip."""
+    if recording.real and not (array is not None and array.frequency):
+        return []  # sound takes samples to cross the array, and how many is not known
+    travel = round(crossing_time(array, recording.sample_rate))
     size = min(max(recording.length // STRETCHES, SHORTEST_STRETCH), LONGEST_STRETCH)
     count = min(recording.length // size, STRETCHES)
     slips: list[Slip] = []
     last = None
     for start in np.linspace(0, recording.length - size, count).astype(int):
-        lags = lags_in(recording.read(int(start), size))
+        lags = lags_in(samples := recording.read(int(start), size))
         if last is None:
-            slips += blame(lags, 0)
+            slips += blame(lags, 0, travel)
         else:
-            slips += blame(
-                lags - last, int(start) + size, tolerance=1
-            )  # a half sample rounds either way
+            # A half sample rounds either way, and the strongest source may change sides.
+            slips += blame(lags - last, int(start) + size, 1 + 2 * travel + blur(samples))
         last = lags if last is None else np.where(np.isfinite(lags), lags, last)
     return slips
 
 
-def describe_slips(recording: Recording | Samples) -> str:
-    """One line that names each channel at fault; empty if none is."""
-    return "; ".join(map(str, find_slips(Recording.of(recording))[:16]))
+def describe_slips(recording: Recording | Samples, array: Array | None = None) -> str:
+    """One line that names each channel at fault; empty if none is.
+
+    With an array in metres, the time that waves take to cross it is allowed for.
+    """
+    return "; ".join(map(str, find_slips(Recording.of(recording), array)[:16]))

@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    array, recording = open_inputs(args)
+    array, recording = open_inputs(args, needs_array=args.azimuth is not None)
     calibration = calibrate(recording, array, args.azimuth)
     calibration.save(args.output, recording.paths)
     print("channel  delay (samples)  gain (dB)  phase (degrees)")

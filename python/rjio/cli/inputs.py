@@ -210,6 +210,6 @@ def open_calibrated(args: argparse.Namespace, needs_array: bool = True) -> tuple
     if args.calibration:
         recording = Calibration.load(args.calibration).corrected(recording)
         recording = replace(recording, paths=(*recording.paths, args.calibration))
-    if slips := describe_slips(recording):
+    if slips := describe_slips(recording, array):
         warnings.warn(f"{slips}: run gr-rjio calibrate, and give --calibration", stacklevel=2)
     return array, recording
