@@ -8,21 +8,26 @@ namespace gr::rjio::kernel
 
 /// A covariance split into sources and noise.
 struct Subspace : Eigensystem {
-    /// `snapshots` is the number that the covariance averages.
+    /// `snapshots` is the number of independent ones that the covariance averages.
     Subspace(const Matrix& covariance, double snapshots);
 
     Index elements() const { return vectors.rows(); }
-    Matrix source_vectors() const { return vectors.leftCols(sources); }
+    /// Orthonormal columns that span the sources.
+    const Matrix& source_vectors() const { return signal.vectors; }
     /// The variance, per dimension, with which a source's unit vector strays out of the subspace.
     double sampling_error(const Vector& unit) const;
 
     double snapshots;
     /// Eigenvalues that differ from the rest by more than chance; at most elements - 1.
     Index distinct = 0;
-    /// Those of them that are sources, rather than the spread of unequal channel noise.
     Index sources = 0;
-    /// The mean of the eigenvalues after the sources'.
+    /// The covariance less its noise, with an eigenvalue for each source.
+    Eigensystem signal;
+    /// Each channel's noise power, and their mean.
+    RealVector noise_levels;
     double noise = 0;
+    /// The levels differ from channel to channel.
+    bool uneven = false;
 };
 
 } // namespace gr::rjio::kernel

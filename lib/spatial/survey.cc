@@ -104,7 +104,8 @@ double Survey::error_of(const Arrival& arrival) const
 double Survey::output_sinr(const Vector& weights) const
 {
     const Vector parts = adjoint_product(subspace.vectors, weights);
-    return subspace.values.dot(parts.cwiseAbs2()) / (subspace.noise * weights.squaredNorm()) - 1;
+    return subspace.values.dot(parts.cwiseAbs2()) / subspace.noise_levels.dot(weights.cwiseAbs2()) -
+           1;
 }
 
 Vector Survey::distortionless(const Vector& vector) const

@@ -3,6 +3,7 @@
 
 #include <gnuradio/rjio/api.h>
 
+#include <complex>
 #include <vector>
 
 namespace gr::rjio
@@ -10,5 +11,16 @@ namespace gr::rjio
 
 /// How many of a covariance's eigenvalues (largest first) belong to sources rather than to noise.
 RJIO_API int count_sources(const std::vector<double>& eigenvalues, double snapshots);
+
+struct SourcesAndNoise {
+    int sources;
+    std::vector<double> noise; // each channel's power
+};
+
+/// The same from the whole covariance (by rows), which also tells a noisy channel from a source.
+/// `snapshots` counts independent ones: those of a stream that fills a tenth of its band are a
+/// tenth.
+RJIO_API SourcesAndNoise sources_and_noise(
+    const std::vector<std::vector<std::complex<double>>>& covariance, double snapshots);
 
 } // namespace gr::rjio

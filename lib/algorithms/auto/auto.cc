@@ -57,14 +57,16 @@ public:
         begin_solve();
         const Matrix covariance = covariance_.mean();
         const double snapshots = covariance_.snapshots();
-        if (snapshots < elements_ + std::max(elements_ / 2, 8)) {
+        const double fewest = elements_ + std::max(elements_ / 2, 8);
+        if (snapshots < fewest) {
             for (Index k = 0; k < weights.cols(); ++k) {
                 weights.col(k) = beams_[k].first_weights(covariance);
             }
             return;
         }
-        const Survey survey(covariance, snapshots, search_);
-        const double redundancy = detector_.redundancy();
+        const Survey survey(covariance, std::max(snapshots / detector_.noise_redundancy(), fewest),
+                            search_);
+        const double redundancy = detector_.beam_redundancy();
         const Frame& kept = reservoir_.snapshots();
         const Record record{
             kept, snapshots / redundancy,

@@ -8,6 +8,16 @@ namespace gr::rjio::kernel
 namespace
 {
 
+/// A probe's power over one stretch rises by this factor (7 dB) only if the scene has changed.
+constexpr double sudden = 5;
+/// Nor does its mean over this many stretches rise by this share (1 dB).
+constexpr double smoothing = 8;
+constexpr double drift = 0.25;
+/// Oversampled noise varies more, so a change must also be this many deviations.
+constexpr double deviations = 6;
+/// Bursts and pulses are a change only if none as loud came within this many memories.
+constexpr double surge_memories = 4;
+
 /// A sum of whitened eigenvectors, with phases that differ from probe to probe.
 Vector probe(const Subspace& subspace, Index first, Index count, int number)
 {
@@ -37,35 +47,41 @@ void ChangeDetector::arm(const Subspace& subspace, const Vector& weights)
     }
     beam_.assign(weights.data(), elements);
     noise_level_ = 1;
-    armed_ = true;
+    armed_ = probing_ = true;
 }
 
 Change ChangeDetector::observe(const Frame& frame)
 {
-    if (!armed_ || frame.size() < stretch / 2) {
+    if (!probing_ || frame.size() < stretch / 2) {
         return Change::none;
     }
     const int count = std::min(frame.size(), stretch);
     const simd::Rows rows = frame.rows(frame.size() - count, count);
     turn_ = (turn_ + 1) % probes;
-    if (turn_ == 0 || correlations_ < probes) {
-        measure_correlation(rows);
-    }
     const double noise = power(noise_probes_[turn_], rows);
+    if (turn_ == 0 || beam_redundancy_.stretches() < probes) {
+        noise_redundancy_.add(output_.data(), count);
+        beam_.apply(rows, output_.data());
+        beam_redundancy_.add(output_.data(), count);
+    }
+    if (!armed_) {
+        return Change::none;
+    }
     const double surge = power(source_probes_[turn_], rows);
 
-    constexpr double sudden = 5;
-    constexpr double drift = 1.25;
-    noise_level_ += (noise - noise_level_) / 8;
-    // Bursts and pulses are a change only the first time.
+    const double variance = std::min(1.0, noise_redundancy() / count); // of `noise`
+    const bool leapt = noise > std::max(sudden, 1 + 2 * deviations * variance);
+    noise_level_ += (noise - noise_level_) / smoothing;
+    const double wander = std::sqrt(variance / (2 * smoothing - 1));
+    const bool drifted = noise_level_ > 1 + std::max(drift, deviations * wander);
     const bool surged = surge > 2 * sudden * usual_surge_;
-    usual_surge_ =
-        std::max({1.0, usual_surge_ * (1 - frame.size() / (4 * memory_)), surge / sudden});
-    armed_ = !surged && noise <= sudden && noise_level_ <= drift;
+    usual_surge_ = std::max(
+        {1.0, usual_surge_ * (1 - frame.size() / (surge_memories * memory_)), surge / sudden});
+    armed_ = !surged && !leapt && !drifted;
     if (armed_) {
         return Change::none;
     }
-    return surged || noise > sudden ? Change::sudden : Change::drift;
+    return surged || leapt ? Change::sudden : Change::drift;
 }
 
 double ChangeDetector::power(const PackedWeights& probe, simd::Rows rows)
@@ -74,25 +90,11 @@ double ChangeDetector::power(const PackedWeights& probe, simd::Rows rows)
     return simd::moments(reinterpret_cast<float*>(output_.data()), rows.count).second;
 }
 
-void ChangeDetector::measure_correlation(simd::Rows rows)
+double ChangeDetector::beam_redundancy() const
 {
-    constexpr int remembered = 32;
-    const double total = power(beam_, rows) * (rows.count - 1);
-    Complex lagged = 0;
-    for (int n = 1; n < rows.count; ++n) {
-        lagged += std::conj(output_[n - 1]) * output_[n];
-    }
-    if (total > 0 && std::isfinite(total)) {
-        correlations_ = std::min(correlations_ + 1, remembered);
-        correlation_ += (std::norm(lagged / total) - correlation_) / correlations_;
-    }
-}
-
-/// Close to 1 / B for a flat spectrum that fills the share B of the band.
-double ChangeDetector::redundancy() const
-{
+    // Tones and narrow FM are far more redundant, but their kurtosis is exact however few are seen.
     constexpr double most = 10;
-    return std::min(most, (1 + 0.8 * correlation_) / std::sqrt(std::max(1 - correlation_, 1e-3)));
+    return std::max(std::min(most, beam_redundancy_.value()), noise_redundancy());
 }
 
 } // namespace gr::rjio::kernel

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "spatial/survey.h"
+#include "algorithms/auto/redundancy.h"
+#include "core/subspace.h"
 
 #include <array>
 
@@ -21,14 +22,15 @@ public:
     /// Reports at most one change after each arm().
     Change observe(const Frame& frame);
     /// About how many snapshots in a row make one independent sample of the beam's output.
-    double redundancy() const;
+    double beam_redundancy() const;
+    /// The same for the noise, which a receiver's filter may have narrowed.
+    double noise_redundancy() const { return noise_redundancy_.value(); }
 
 private:
     static constexpr int stretch = 64;
     static constexpr int probes = 4;
 
     double power(const PackedWeights& probe, simd::Rows rows);
-    void measure_correlation(simd::Rows rows);
 
     double memory_;
     std::array<PackedWeights, probes> noise_probes_;
@@ -39,8 +41,9 @@ private:
     int turn_ = 0;
     double noise_level_ = 1;
     double usual_surge_ = 1;
-    double correlation_ = 0;
-    int correlations_ = 0;
+    bool probing_ = false;
+    Redundancy beam_redundancy_;
+    Redundancy noise_redundancy_;
 };
 
 } // namespace gr::rjio::kernel

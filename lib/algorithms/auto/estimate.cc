@@ -33,7 +33,14 @@ Estimate estimate(const Survey& survey, const Identification& found, const Recor
     // A faint signal's eigenvector is partly noise, and the sector knows which part.
     const double chance = subspace.sampling_error(wanted);
     const Vector stray = chance * found.model.solve(wanted, std::max(found.fit.error, chance));
-    return {wanted, weights - weights.squaredNorm() * outside(whitening.basis, stray)};
+    weights -= weights.squaredNorm() * outside(whitening.basis, stray);
+    if (subspace.uneven && whitening.size() < subspace.elements()) {
+        // The same response to all that was whitened, with the least of the channels' noise.
+        const Matrix quiet = subspace.noise_levels.cwiseInverse().asDiagonal() * whitening.basis;
+        weights = product(quiet, Cholesky(adjoint_product(whitening.basis, quiet))
+                                     .solve(adjoint_product(whitening.basis, weights)));
+    }
+    return {wanted, weights};
 }
 
 } // namespace gr::rjio::kernel

@@ -14,6 +14,15 @@ PYBIND11_MODULE(_native, module)
     bind_replay(module);
 
     module.def("count_sources", count_sources, py::arg("eigenvalues"), py::arg("snapshots"));
+    module.def(
+        "sources_and_noise",
+        [](const std::vector<std::vector<std::complex<double>>>& covariance, double snapshots) {
+            auto found = sources_and_noise(covariance, snapshots);
+            return std::make_pair(found.sources, std::move(found.noise));
+        },
+        py::arg("covariance"), py::arg("snapshots"),
+        "The number of sources in a covariance of so many independent snapshots, and each "
+        "channel's noise power.");
 
     module.attr("PYBIND11_VERSION") = py::str("{}.{}.{}")
                                           .format(PYBIND11_VERSION_MAJOR, PYBIND11_VERSION_MINOR,
