@@ -3,7 +3,7 @@ file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS
      simd/*.cc core/*.cc spatial/*.cc algorithms/*.cc stream/*.cc scene/*.cc)
 add_library(rjio-kernel OBJECT ${kernel_sources})
 target_include_directories(rjio-kernel PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(rjio-kernel PUBLIC Eigen3::Eigen hwy::hwy)
+target_link_libraries(rjio-kernel PUBLIC Eigen3::Eigen hwy::hwy gnuradio::gnuradio-fft fftw3f::fftw3f)
 # Inputs are screened, so the library call that rescues infinite complex products is only a cost.
 target_compile_options(rjio-kernel PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range> -fno-math-errno)
 

@@ -16,6 +16,9 @@ namespace gr::rjio::kernel
 using Status =
     std::map<std::string, std::variant<bool, int, double, std::string, std::vector<double>>>;
 
+/// Larger weights could overflow the output.
+constexpr double largest_weight = 1e12;
+
 /// An algorithm's defaults for the shared options.
 struct Pace {
     double memory = 8192;
@@ -32,7 +35,6 @@ class Algorithm
 public:
     Algorithm(OptionReader& options, Pace defaults);
     virtual ~Algorithm() = default;
-    Algorithm& operator=(const Algorithm&) = delete;
 
     /// Takes in 1 to longest_frame() snapshots. No frame straddles an update.
     virtual void learn(const Frame& frame) = 0;
@@ -66,6 +68,9 @@ public:
 
 protected:
     Algorithm(const Algorithm&) = default;
+    Algorithm& operator=(const Algorithm&) = default;
+    /// Becomes a copy of another of its kind.
+    void assign(const Algorithm& other) { assign_(*this, other); }
     /// For a wrapper, which runs at the pace of what it wraps.
     explicit Algorithm(Pace pace) : pace_(pace) {}
 
@@ -75,6 +80,7 @@ private:
 
     Pace pace_;
     std::unique_ptr<Algorithm> (*copy_)(const Algorithm&) = nullptr;
+    void (*assign_)(Algorithm&, const Algorithm&) = nullptr;
 };
 
 /// Every algorithm is made by this, so that it can be cloned by its own copy constructor.
@@ -85,6 +91,11 @@ std::unique_ptr<Algorithm> make_algorithm(Arguments&&... arguments)
     made->copy_ = [](const Algorithm& original) -> std::unique_ptr<Algorithm> {
         return std::make_unique<Kind>(static_cast<const Kind&>(original));
     };
+    if constexpr (std::is_copy_assignable_v<Kind>) {
+        made->assign_ = [](Algorithm& target, const Algorithm& original) {
+            static_cast<Kind&>(target) = static_cast<const Kind&>(original);
+        };
+    }
     return made;
 }
 

@@ -21,6 +21,13 @@ public:
     void steer(const Aim& aim) override { presumed_steering_ = aim.presumed_steering(); }
     bool solves_apart() const override { return true; }
 
+    void adopt(const Algorithm& solved, Matrix& /*weights*/) override
+    {
+        Covariance newer = std::move(covariance_);
+        assign(solved);
+        covariance_ = std::move(newer);
+    }
+
     void solve(Matrix& weights) override
     {
         const Index elements = presumed_steering_.size();

@@ -13,7 +13,13 @@ Factory make_auto, make_rjio_sg, make_rjio_rls, make_rjio_batch, make_lcmv_sg, m
 namespace
 {
 
-constexpr Registration registry[] = {
+struct Entry {
+    const char* name;
+    Factory* make;
+    bool is_auto = false;
+};
+
+constexpr Entry registry[] = {
     {"auto", make_auto, true},
     {"rjio-sg", make_rjio_sg},
     {"rjio-rls", make_rjio_rls},
@@ -34,11 +40,11 @@ constexpr Registration registry[] = {
 
 } // namespace
 
-const Registration& find_algorithm(const std::string& name)
+Registration find_algorithm(const std::string& name)
 {
-    for (const Registration& entry : registry) {
+    for (const Entry& entry : registry) {
         if (name == entry.name) {
-            return entry;
+            return {entry.name, entry.make, entry.is_auto, entry.is_auto};
         }
     }
     refuse("algorithm '", name, "' is not one of ", joined(algorithm_names()));
@@ -47,7 +53,7 @@ const Registration& find_algorithm(const std::string& name)
 std::vector<std::string> algorithm_names()
 {
     std::vector<std::string> names;
-    for (const Registration& entry : registry) {
+    for (const Entry& entry : registry) {
         names.emplace_back(entry.name);
     }
     return names;

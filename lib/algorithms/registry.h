@@ -3,17 +3,22 @@
 
 #include "algorithms/algorithm.h"
 
+#include <functional>
+
 namespace gr::rjio::kernel
 {
 
 struct Registration {
     const char* name;
-    Factory* make;
+    std::function<Factory> make;
     bool several_beams = false;
+    /// It learns the whole band at once, and the wideband stage refines that. The others run
+    /// apart in each subband.
+    bool chooses_subbands = false;
 };
 
 /// Throws std::invalid_argument, listing the names, if there is none such.
-const Registration& find_algorithm(const std::string& name);
+Registration find_algorithm(const std::string& name);
 std::vector<std::string> algorithm_names();
 
 } // namespace gr::rjio::kernel

@@ -66,6 +66,7 @@ HWY_AFTER_NAMESPACE();
 #include "simd/columns-inl.h"
 #include "simd/fixed_point-inl.h"
 #include "simd/gram-inl.h"
+#include "simd/lanes-inl.h"
 #include "simd/layout-inl.h"
 #include "simd/moments-inl.h"
 #include "simd/products-inl.h"
@@ -79,6 +80,9 @@ namespace gr::rjio::simd
 HWY_EXPORT(target);
 HWY_EXPORT(copy_rows);
 HWY_EXPORT(gather_rows);
+HWY_EXPORT(split_rows);
+HWY_EXPORT(scale);
+HWY_EXPORT(multiply_add);
 HWY_EXPORT(apply);
 HWY_EXPORT(correlate);
 HWY_EXPORT(slide);
@@ -101,6 +105,26 @@ void gather_rows(const float* const* channels, std::size_t first, int count, int
                  float* target, std::ptrdiff_t stride)
 {
     HWY_DYNAMIC_DISPATCH(gather_rows)(channels, first, count, elements, target, stride);
+}
+
+void split_rows(Rows rows, float* lanes, std::ptrdiff_t stride)
+{
+    HWY_DYNAMIC_DISPATCH(split_rows)(rows, lanes, stride);
+}
+
+void scale(const std::complex<float>* input, const float* gains, int count,
+           std::complex<float>* output)
+{
+    HWY_DYNAMIC_DISPATCH(scale)
+    (reinterpret_cast<const float*>(input), gains, count, reinterpret_cast<float*>(output));
+}
+
+void multiply_add(const std::complex<float>* left, const std::complex<float>* right, int count,
+                  std::complex<float>* sums)
+{
+    HWY_DYNAMIC_DISPATCH(multiply_add)
+    (reinterpret_cast<const float*>(left), reinterpret_cast<const float*>(right), count,
+     reinterpret_cast<float*>(sums));
 }
 
 bool apply(Rows rows, const float* weights, float* output)

@@ -83,6 +83,17 @@ void correlate(Rows rows, const float* signal, float* sums);
 /// 2.5 crashes in it on unaligned input.
 void slide(const float* input, std::ptrdiff_t count, const std::vector<float>& taps, float* output);
 
+/// Writes each row's complex value m to lane m, where lanes are `stride` floats apart.
+void split_rows(Rows rows, float* lanes, std::ptrdiff_t stride);
+
+/// output[n] = input[n] gains[n], where the two do not overlap.
+void scale(const std::complex<float>* input, const float* gains, int count,
+           std::complex<float>* output);
+
+/// sums[n] += left[n] right[n]
+void multiply_add(const std::complex<float>* left, const std::complex<float>* right, int count,
+                  std::complex<float>* sums);
+
 /// Adds to `levels`, two padded rows: each column's sum of squares, and a bound on its greatest
 /// square. Cutting the rows at a multiple of spare_rows changes no bit.
 void measure(Rows rows, float* levels);

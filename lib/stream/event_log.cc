@@ -54,6 +54,13 @@ void EventLog::note(Event event, const std::vector<int>& channels)
     }
 }
 
+void EventLog::throw_held()
+{
+    if (held_) {
+        std::rethrow_exception(std::exchange(held_, nullptr));
+    }
+}
+
 std::map<std::string, std::uint64_t> EventLog::counts() const
 {
     std::map<std::string, std::uint64_t> counts;

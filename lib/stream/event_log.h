@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <exception>
 #include <map>
 #include <string>
 #include <vector>
@@ -30,6 +31,10 @@ public:
     /// The fault is present now, on these channels if it is particular to some.
     void note(Event event, const std::vector<int>& channels = {});
 
+    /// Keeps the first error of the user's function until throw_held().
+    void hold(const std::exception_ptr& error) { held_ = held_ ? held_ : error; }
+    void throw_held();
+
     std::map<std::string, std::uint64_t> counts() const;
     std::vector<std::string> take_lines();
 
@@ -42,6 +47,7 @@ private:
 
     std::array<Record, static_cast<std::size_t>(Event::restart) + 1> records_;
     std::vector<std::string> lines_;
+    std::exception_ptr held_;
     std::uint64_t now_ = 0;
 };
 

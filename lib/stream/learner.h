@@ -1,65 +1,74 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "algorithms/registry.h"
-#include "stream/channel_monitor.h"
-#include "stream/screen.h"
+#include "stream/apart.h"
+#include "stream/event_log.h"
+#include "stream/plan.h"
 
 namespace gr::rjio::kernel
 {
 
-/// Larger weights could overflow the output.
-constexpr double largest_weight = 1e12;
-
-/// Turns raw frames into weights: screens the input, paces the algorithm, and rebuilds it when it
-/// diverges or when the set of working channels changes.
+/// Runs one algorithm on the clean frames of one band: paces its solves, sends the long ones to
+/// another thread, and rebuilds it if it diverges.
 class Learner
 {
 public:
-    Learner(const std::string& algorithm, const Array& array, const std::vector<double>& looks,
-            Options options);
+    /// `frequency` is in cycles a sample, and `lookahead` as in Aim.
+    Learner(std::shared_ptr<const Plan> plan, std::vector<int> channels, double frequency,
+            int lookahead);
 
-    /// How many snapshots the next frame must hold.
+    /// How many snapshots the next frame must have held before it was screened.
     int frame_length() const { return frame_length_; }
-    /// Takes a whole frame, which it may alter. True if there are new weights. Does not throw.
-    bool learn(Frame& frame);
-    /// Only reports the frame's faults.
-    void watch(Frame& frame);
+    /// True if there are new weights. Does not throw.
+    bool learn(const Frame& frame, EventLog& log);
+    /// For snapshots that come in blocks: cuts them into frames, and calls `changed(n)` if the
+    /// first n of them gave new weights.
+    template <typename Callback>
+    void feed(const Frame& block, EventLog& log, Callback&& changed)
+    {
+        for (int done = 0; done < block.size();) {
+            if (gather(block, done) && learn_gathered(log)) {
+                changed(done);
+            }
+        }
+    }
 
-    /// A column per beam, with zeros for failed channels.
+    /// A column for each beam, and a row for each working channel.
     const Matrix& weights() const { return weights_; }
-    Status status(int beam) const { return algorithm_ ? algorithm_->status(beam) : Status{}; }
-    const char* name() const { return registration_.name; }
-    const Aim& aim() const { return aim_; }
-    EventLog& log() { return log_; }
+    /// Null while too few channels work for it, and the weights are delay-and-sum.
+    const Algorithm* algorithm() const { return algorithm_.get(); }
 
     /// Sets the next frame's length as if an update had just been made.
     void schedule();
-    void steer(const std::vector<double>& looks);
-    void retune(double frequency);
-    void reset();
+    /// Keeps what was learnt. May throw std::invalid_argument, but then changes nothing.
+    void steer(std::shared_ptr<const Plan> plan, EventLog& log);
 
 private:
-    Aim working_part(Aim aim) const;
-    std::unique_ptr<Algorithm> make(Aim& aim, const std::vector<int>& channels) const;
-    void restart();
-    bool solve();
-    bool spread_solution();
-    Frame& screened(Frame& frame);
+    struct Solved {
+        std::unique_ptr<Algorithm> algorithm;
+        Matrix weights;
+    };
 
-    const Registration& registration_;
-    Options options_;
-    Aim aim_;
-    EventLog log_;
-    ChannelMonitor monitor_;
-    Screen screen_{1};
+    bool gather(const Frame& block, int& done);
+    bool learn_gathered(EventLog& log);
+    bool update(int length, EventLog& log);
+    std::int64_t lag() const;
+    void solve(EventLog& log);
+    bool sane() const { return weights_.squaredNorm() < largest_weight * largest_weight; }
+    Aim aim(const Plan& plan) const;
+    void restart();
+    void set_frame_length();
+
+    std::shared_ptr<const Plan> plan_;
     std::vector<int> channels_;
-    Frame working_frame_;
-    /// Null while too few channels work for it, and the weights are delay-and-sum.
-    std::unique_ptr<Algorithm> algorithm_;
-    Matrix solution_;
+    double frequency_;
+    int lookahead_;
+    OwnedAlgorithm algorithm_;
+    Apart<Solved> apart_;
     Matrix weights_;
+    Frame gathered_{1, 0};
     std::int64_t learnt_ = 0;
+    std::int64_t interval_ = 0;
     std::int64_t until_update_ = 0;
     int frame_length_ = 1;
 };

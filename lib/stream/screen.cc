@@ -21,10 +21,15 @@ constexpr int median_quorum = 16;
 
 } // namespace
 
+bool is_silent(const Frame& frame)
+{
+    return frame.energy() < least_power * frame.size() * frame.elements();
+}
+
 void Screen::clean(Frame& frame, EventLog& log)
 {
     double energy = frame.energy();
-    if (energy < least_power * frame.size() * frame.elements()) {
+    if (is_silent(frame)) {
         if (frame.size() == Frame::longest) {
             log.note(Event::silence);
         }

@@ -15,6 +15,9 @@ inline bool is_valid(Sample sample)
            std::abs(sample.imag()) <= simd::largest_sample;
 }
 
+/// Its products would underflow in single precision.
+bool is_silent(const Frame& frame);
+
 /// Keeps out of the statistics what would poison them: it drops invalid and silent snapshots and
 /// limits spikes. Limiting, not dropping, lets a pulsed jammer be learnt after a few pulses.
 class Screen

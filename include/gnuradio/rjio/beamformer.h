@@ -8,6 +8,7 @@
 #include <complex>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -19,6 +20,8 @@ namespace gr::rjio
 {
 
 constexpr int max_beams = 32;
+/// The most frequencies at which weights are ever given.
+constexpr int max_bins = 4096;
 
 using Sample = std::complex<float>;
 
@@ -37,16 +40,41 @@ using Status = std::map<std::string, StatusValue>;
 /// One vector of weights per beam; the output is y = w^H x.
 using Weights = std::vector<std::vector<std::complex<double>>>;
 
-/// Any algorithm, as a stream processor. Every method may be called from any thread.
-/// A bad argument throws std::invalid_argument and changes nothing; no sample value can throw.
+/// Weights at N even steps of frequency, in the order of a Fourier transform: entry k is for
+/// k / N of the sample rate, less one sample rate in the second half.
+using BinWeights = std::vector<Weights>;
+
+/// Where the wanted signal is, from the centre frequency, in the unit of the sample rate.
+struct Band {
+    double low;
+    double high;
+};
+
+/// A method of the user's own: from the covariance, scaled to a mean element power of 1, and the
+/// steering vector, to the weights. It is called on the thread that calls the beamformer.
+using WeightsFunction = std::function<std::vector<std::complex<double>>(
+    const Table& covariance, const std::vector<std::complex<double>>& steering)>;
+
+/// Any algorithm, as a stream processor. Every method may be called from any thread, and those
+/// that only read never wait for process(). A bad argument throws std::invalid_argument and
+/// changes nothing; no sample value can throw.
+///
+/// Besides its own options, every algorithm takes "sample_rate", "band" (a column of two),
+/// "latency" and "subbands".
 class RJIO_API Beamformer
 {
 public:
     /// `looks` holds one azimuth per beam, in degrees.
     Beamformer(const std::string& algorithm, const Array& array, const std::vector<double>& looks,
                const Options& options = {});
+    /// The algorithm is then called "function". If the function throws, or gives weights of the
+    /// wrong number or that are not finite, the last weights stay. The call that led to it still
+    /// does all of its work, and then throws the first such error.
+    Beamformer(WeightsFunction function, const Array& array, const std::vector<double>& looks,
+               const Options& options = {});
     ~Beamformer();
-    Beamformer(const Beamformer&) = delete;
+    /// The copy carries on exactly as the original would.
+    Beamformer(const Beamformer& other);
     Beamformer& operator=(const Beamformer&) = delete;
 
     /// Writes `count` samples to each beam's output. Learns from `training` if that is given.
@@ -57,23 +85,48 @@ public:
     Array array() const;
     int elements() const;
     int beams() const;
+    /// Output sample n + delay() belongs to snapshot n. It is at most the option "latency".
+    int delay() const;
+    /// How many frequencies bin_weights() gives: 1 with no delay. It never changes.
+    int bins() const;
 
+    /// The weights in force at the middle of the band.
     Weights weights() const;
-    /// Puts these weights in force and stops adapting.
+    /// `frequency` is from the centre, in the unit of the sample rate.
+    Weights weights_at(double frequency) const;
+    BinWeights bin_weights() const;
+    /// Puts these weights in force at every frequency, and stops adapting.
     void set_weights(const Weights& weights);
+    /// The same for weights that vary with frequency: at 1 frequency, or at up to bins().
+    void set_bin_weights(const BinWeights& weights);
 
     std::vector<double> looks() const;
     /// Steers at once, even while frozen, keeping what has been learnt about the interference.
     void set_looks(const std::vector<double>& looks);
 
+    /// The stated doubt either side of the look, in degrees; none if it follows the beamwidth.
+    std::optional<double> sector() const;
+    /// Keeps what has been learnt.
+    void set_sector(std::optional<double> sector);
+
+    /// None is everywhere.
+    std::optional<Band> band() const;
+    /// A new band is a new scene, so learning restarts. Frozen weights stay.
+    void set_band(std::optional<Band> band);
+
+    double sample_rate() const;
+    /// The band keeps its edges, and must fit the new rate. A band that was given with no rate is
+    /// in cycles a sample, and keeps its share of the rate instead.
+    void set_sample_rate(double sample_rate);
+
     bool adapt() const;
     void set_adapt(bool adapt);
 
-    /// Retunes an array given in metres. A new frequency is a new scene, so learning restarts,
-    /// unless the weights are frozen. The frequency already in force changes nothing.
+    /// Retunes an array given in metres. A step that barely moves the steering vectors keeps what
+    /// was learnt. After a longer one learning restarts, though frozen weights stay.
     void set_frequency(double frequency);
 
-    /// Forgets everything learnt and the event counts; keeps the look, frequency and `adapt`.
+    /// Forgets everything learnt, the delayed samples and the event counts; keeps the settings.
     void reset();
 
     Status status(int beam = 0) const;

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "algorithms/registry.h"
+#include "stream/tuning.h"
+
+namespace gr::rjio::kernel
+{
+
+/// Everything that the user has set, checked. A setter makes a new plan, so a refusal loses
+/// nothing.
+class Plan
+{
+public:
+    Plan(Registration method, Array array, std::vector<double> looks, Options options);
+
+    /// The same plan with an option changed, or taken away.
+    Plan with(const std::string& option, const std::optional<OptionValue>& value) const;
+
+    /// For these channels alone, at a frequency in cycles a sample from the centre.
+    Aim aim(const std::vector<int>& channels, double frequency) const;
+    /// Throws std::invalid_argument if an option is unknown or does not suit the channels.
+    std::unique_ptr<Algorithm> make(const Aim& aim, const std::vector<int>& channels) const;
+    std::vector<int> all_channels() const;
+
+    Registration method;
+    Array array;
+    std::vector<double> looks;
+    Options options;
+    Tuning tuning;
+
+private:
+    void read_aim(OptionReader& reader, Aim& aim) const;
+};
+
+} // namespace gr::rjio::kernel
