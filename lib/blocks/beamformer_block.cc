@@ -2,6 +2,7 @@
 #include "blocks/command.h"
 #include "blocks/messages.h"
 #include "blocks/streams.h"
+#include "blocks/warning_log.h"
 
 #include <gnuradio/rjio/beamformer_block.h>
 
@@ -46,9 +47,13 @@ public:
                      outputs_for(beamformer->algorithm(), beamformer->beams())),
           beamformer_(std::move(beamformer)), ports_(ports),
           streams_(beamformer_->elements(), ports.vector_input), outputs_(beamformer_->beams()),
-          in_metres_(beamformer_->array().frequency().has_value()),
-          next_report_(std::min(first_report, ports.report_interval))
+          in_metres_(beamformer_->array().frequency().has_value()), delay_(beamformer_->delay()),
+          warnings_(d_logger), next_report_(std::min(first_report, ports.report_interval))
     {
+        if (ports.report_interval < 1) {
+            kernel::refuse("report_interval must be at least 1, not ", ports.report_interval);
+        }
+        declare_sample_delay(delay_);
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_out(weights_port_);
         message_port_register_out(status_port_);
@@ -62,9 +67,11 @@ public:
 
     Beamformer& beamformer() override { return *beamformer_; }
     double longest_work() const override { return longest_work_; }
+    void reset_longest_work() override { longest_work_ = 0; }
 
     bool stop() override
     {
+        warnings_.finish(*beamformer_);
         report();
         return true;
     }
@@ -77,8 +84,7 @@ public:
         const bool diagnostics = outputs.size() > outputs_.size();
         auto tag = tags_.begin();
         for (int done = 0; done < count;) {
-            for (;
-                 tag != tags_.end() && (tag->offset <= start + done || tag->key != frequency_key_);
+            for (; tag != tags_.end() && (tag->offset <= start + done || !is_followed(*tag));
                  ++tag) {
                 follow(*tag);
             }
@@ -94,6 +100,7 @@ public:
         for (const std::string& line : beamformer_->take_log()) {
             d_logger->warn("{}", line);
         }
+        warnings_.watch(*beamformer_, position_);
         const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - began;
         longest_work_ = std::max(longest_work_.load(), taken.count());
         return count;
@@ -113,8 +120,12 @@ private:
         if (ports_.training_input) {
             training = streams_.snapshots(&inputs[streams_.count()], first, training_channels_);
         }
-        beamformer_->process(streams_.snapshots(inputs.data(), first, channels_), length,
-                             outputs_.data(), training);
+        try {
+            beamformer_->process(streams_.snapshots(inputs.data(), first, channels_), length,
+                                 outputs_.data(), training);
+        } catch (const std::exception& error) { // a user's function; the output is still whole
+            warnings_.failed(error.what());
+        }
         position_ += length;
         if (position_ == next_report_) {
             next_report_ += std::min<std::uint64_t>(position_, ports_.report_interval);
@@ -122,7 +133,8 @@ private:
         }
     }
 
-    /// A tag that several inputs carry is passed on once. Leaves those passed in tags_, in order.
+    /// A tag that several inputs carry is passed on once. Leaves those passed in tags_, in order,
+    /// at the snapshots that they came on.
     void pass_tags(int count, std::size_t outputs)
     {
         const auto earlier = [](const tag_t& left, const tag_t& right) {
@@ -130,7 +142,8 @@ private:
         };
         tags_.clear();
         for (int input = 0; input < streams_.count(); ++input) {
-            get_tags_in_window(found_, input, 0, count);
+            // The scheduler has moved them on by the declared delay.
+            get_tags_in_window(found_, input, delay_, delay_ + count);
             const auto known = static_cast<std::ptrdiff_t>(tags_.size());
             for (const tag_t& tag : found_) {
                 const auto [first, last] =
@@ -145,23 +158,35 @@ private:
                 std::stable_sort(tags_.begin(), tags_.end(), earlier);
             }
         }
-        for (const tag_t& tag : tags_) {
+        for (tag_t& tag : tags_) {
             for (unsigned output = 0; output < outputs; ++output) {
                 add_item_tag(output, tag.offset - nitems_read(0) + nitems_written(output), tag.key,
                              tag.value, tag.srcid);
             }
+            tag.offset -= delay_;
         }
+    }
+
+    bool is_followed(const tag_t& tag) const
+    {
+        return tag.key == rate_key_ || (in_metres_ && tag.key == frequency_key_);
     }
 
     void follow(const tag_t& tag)
     {
-        if (!in_metres_ || tag.key != frequency_key_) {
+        if (!is_followed(tag)) {
             return;
         }
+        const std::string name = pmt::symbol_to_string(tag.key);
         try {
-            beamformer_->set_frequency(blocks::real_of(tag.value, "rx_freq"));
+            const double hertz = blocks::real_of(tag.value, name);
+            if (tag.key == frequency_key_) {
+                beamformer_->set_frequency(hertz);
+            } else {
+                beamformer_->set_sample_rate(hertz);
+            }
         } catch (const std::exception& error) {
-            d_logger->warn("ignored an rx_freq tag: {}", error.what());
+            d_logger->warn("ignored an {} tag: {}", name, error.what());
         }
     }
 
@@ -196,6 +221,7 @@ private:
     const pmt::pmt_t weights_port_ = pmt::mp("weights");
     const pmt::pmt_t status_port_ = pmt::mp("status");
     const pmt::pmt_t frequency_key_ = pmt::mp("rx_freq");
+    const pmt::pmt_t rate_key_ = pmt::mp("rx_rate");
     const std::unique_ptr<Beamformer> beamformer_;
     const Ports ports_;
     const ArrayStreams streams_;
@@ -206,6 +232,8 @@ private:
     std::vector<tag_t> found_;
     std::array<float, 2> diagnostics_{};
     const bool in_metres_;
+    const unsigned delay_;
+    blocks::WarningLog warnings_;
     std::uint64_t position_ = 0; // unlike nitems_read(), it outlasts a restart
     std::uint64_t next_report_;
     std::atomic<double> longest_work_ = 0;
@@ -217,11 +245,16 @@ beamformer_block::sptr beamformer_block::make(const std::string& algorithm, cons
                                               const std::vector<double>& looks,
                                               const Options& options, const Ports& ports)
 {
-    if (ports.report_interval < 1) {
-        kernel::refuse("report_interval must be at least 1, not ", ports.report_interval);
-    }
     return gnuradio::make_block_sptr<beamformer_block_impl>(
         std::make_unique<Beamformer>(algorithm, array, looks, options), ports);
+}
+
+beamformer_block::sptr beamformer_block::make(WeightsFunction function, const Array& array,
+                                              const std::vector<double>& looks,
+                                              const Options& options, const Ports& ports)
+{
+    return gnuradio::make_block_sptr<beamformer_block_impl>(
+        std::make_unique<Beamformer>(std::move(function), array, looks, options), ports);
 }
 
 } // namespace gr::rjio

@@ -12,6 +12,7 @@ using kernel::refuse;
 using Complex = std::complex<double>;
 
 constexpr std::size_t longest_list = std::size_t{max_elements} * max_elements;
+constexpr int newest_weights_version = 2;
 
 Complex number_of(const pmt::pmt_t& value, const std::string& name)
 {
@@ -57,16 +58,16 @@ const pmt::pmt_t& field(const Fields& fields, const std::string& name)
     return found->second;
 }
 
-std::uint64_t offset_of(const Fields& fields, std::uint64_t fallback)
+std::uint64_t snapshots_of(const Fields& fields, const std::string& name, std::uint64_t fallback)
 {
-    if (fields.count("offset") == 0) {
+    if (fields.count(name) == 0) {
         return fallback;
     }
-    const double offset = real_of(fields.at("offset"), "offset");
-    if (!(offset >= 0 && offset < 1e19)) {
-        refuse("offset must count snapshots, not be ", offset);
+    const double count = real_of(fields.at(name), name);
+    if (!(count >= 0 && count < 1e19)) {
+        refuse(name, " must count snapshots, not be ", count);
     }
-    return static_cast<std::uint64_t>(offset);
+    return static_cast<std::uint64_t>(count);
 }
 
 pmt::pmt_t dictionary(const Fields& fields)
@@ -90,14 +91,85 @@ struct ToPmt {
 };
 
 template <typename Value>
-std::vector<Value> flattened(const Weights& rows)
+std::vector<Value> flattened(const Weights& rows, std::vector<Value> values = {})
 {
-    std::vector<Value> values;
     for (const auto& row : rows) {
         std::transform(row.begin(), row.end(), std::back_inserter(values),
                        [](Complex entry) { return Value(entry); });
     }
     return values;
+}
+
+/// A whole number from 1 to `most`.
+std::size_t count_of(const Fields& fields, const std::string& name, int most)
+{
+    const double count = real_of(field(fields, name), name);
+    if (count < 1 || count > most || count != std::floor(count)) {
+        refuse(name, " must be a whole number from 1 to ", most, ", not ", count);
+    }
+    return static_cast<std::size_t>(count);
+}
+
+/// A PDU from elsewhere may have any metadata, or none; it is then read as version 1.
+bool has_bins(const Fields& fields)
+{
+    const auto version = fields.find("version");
+    if (version == fields.end() || !pmt::is_number(version->second)) {
+        return fields.count("bins") > 0;
+    }
+    const double number = real_of(version->second, "version");
+    if (number > newest_weights_version) {
+        refuse("the weights message is of version ", number, ", and this gr-rjio reads up to ",
+               newest_weights_version);
+    }
+    return number == newest_weights_version;
+}
+
+/// The vector of a version 2 message: bins, then beams, then elements.
+class BinnedWeights
+{
+public:
+    explicit BinnedWeights(const Fields& fields)
+        : bins(count_of(fields, "bins", max_bins)), beams(count_of(fields, "beams", max_beams)),
+          vector_(field(fields, "weights"))
+    {
+        const std::size_t length = pmt::is_uniform_vector(vector_) ? pmt::length(vector_) : 0;
+        elements = length / (bins * beams);
+        if (elements < min_elements || elements > max_elements || length % (bins * beams) != 0) {
+            refuse(length, " weights do not make ", bins, " bins of ", beams, " beams");
+        }
+    }
+
+    Truth::Response row(std::size_t bin, std::size_t beam) const
+    {
+        Truth::Response weights(elements);
+        for (std::size_t m = 0; m < elements; ++m) {
+            weights[m] = uniform_entry(vector_, (bin * beams + beam) * elements + m, "weights");
+        }
+        return weights;
+    }
+
+    std::size_t bins;
+    std::size_t beams;
+    std::size_t elements;
+
+private:
+    pmt::pmt_t vector_;
+};
+
+/// In cycles a sample, from 0 to 1 as the bins run.
+double middle_of_band(const Fields& fields)
+{
+    if (fields.count("band") == 0) {
+        return 0;
+    }
+    const std::vector<double> band = reals_of(fields.at("band"), "band");
+    const double rate = real_of(field(fields, "sample_rate"), "sample_rate");
+    const double middle = band.size() == 2 ? (band[0] + band[1]) / 2 / rate : 1;
+    if (!(std::abs(middle) <= 0.5)) {
+        refuse("band must be two frequencies within the sample rate");
+    }
+    return middle - std::floor(middle);
 }
 
 } // namespace
@@ -219,7 +291,7 @@ pmt::pmt_t to_message(const Truth& truth)
 Truth truth_of(const pmt::pmt_t& message)
 {
     const Fields fields = fields_of(message);
-    Truth truth{offset_of(fields, 0),
+    Truth truth{snapshots_of(fields, "offset", 0),
                 numbers_of(field(fields, "wanted"), "wanted"),
                 {},
                 real_of(field(fields, "noise_power"), "noise_power")};
@@ -239,18 +311,52 @@ pmt::pmt_t weights_message(const Beamformer& beamformer, std::uint64_t offset)
     if (const auto frequency = beamformer.array().frequency()) {
         fields["rx_freq"] = pmt::from_double(*frequency);
     }
-    const auto values = flattened<Sample>(beamformer.weights());
+    if (beamformer.delay() > 0) {
+        fields["version"] = pmt::from_long(newest_weights_version);
+        fields["bins"] = pmt::from_long(beamformer.bins());
+        fields["delay"] = pmt::from_long(beamformer.delay());
+        fields["sample_rate"] = pmt::from_double(beamformer.sample_rate());
+        if (const auto band = beamformer.band()) {
+            fields["band"] = ToPmt{}(std::vector{band->low, band->high});
+        }
+    }
+    std::vector<Sample> values;
+    for (const Weights& bin : beamformer.bin_weights()) {
+        values = flattened(bin, std::move(values));
+    }
     return pmt::cons(dictionary(fields), pmt::init_c32vector(values.size(), values));
+}
+
+BinWeights bin_weights_of(const Fields& fields, std::size_t elements)
+{
+    if (!has_bins(fields)) {
+        return {rows_of(field(fields, "weights"), "weights", elements)};
+    }
+    const BinnedWeights binned(fields);
+    BinWeights weights(binned.bins);
+    for (std::size_t bin = 0; bin < binned.bins; ++bin) {
+        for (std::size_t beam = 0; beam < binned.beams; ++beam) {
+            weights[bin].push_back(binned.row(bin, beam));
+        }
+    }
+    return weights;
 }
 
 std::pair<Truth::Response, std::uint64_t> first_beam_of(const pmt::pmt_t& message)
 {
     const Fields fields = fields_of(message);
+    const std::uint64_t offset = snapshots_of(fields, "offset", UINT64_MAX);
+    if (has_bins(fields)) {
+        const BinnedWeights binned(fields);
+        const auto bin = std::lround(middle_of_band(fields) * static_cast<double>(binned.bins));
+        return {binned.row(bin % binned.bins, 0),
+                offset - std::min(offset, snapshots_of(fields, "delay", 0))};
+    }
     Truth::Response weights = numbers_of(field(fields, "weights"), "weights");
     const double beams = fields.count("beams") > 0 ? real_of(fields.at("beams"), "beams") : 1;
     weights.resize(weights.size() /
                    static_cast<std::size_t>(std::clamp<double>(beams, 1, max_beams)));
-    return {weights, offset_of(fields, std::numeric_limits<std::uint64_t>::max())};
+    return {weights, offset};
 }
 
 } // namespace gr::rjio::blocks

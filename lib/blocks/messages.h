@@ -24,9 +24,13 @@ Weights rows_of(const pmt::pmt_t& value, const std::string& name, std::size_t el
 pmt::pmt_t to_message(const Status& status);
 pmt::pmt_t to_message(const Truth& truth);
 Truth truth_of(const pmt::pmt_t& message);
-/// A PDU of every beam's weights in turn, with the snapshot from which they hold.
+
+/// A PDU of every beam's weights in turn, with the output sample from which they hold. That is
+/// version 1. With a delay it is version 2, which repeats them for each of "bins" frequencies.
 pmt::pmt_t weights_message(const Beamformer& beamformer, std::uint64_t offset);
-/// The first beam's weights in such a PDU, and their offset.
+/// The weights in the fields of such a PDU, of either version.
+BinWeights bin_weights_of(const Fields& fields, std::size_t elements);
+/// The first beam's weights at the middle of the band, and the first snapshot that they met.
 std::pair<Truth::Response, std::uint64_t> first_beam_of(const pmt::pmt_t& message);
 
 /// An exception would end the block's thread, so a handler logs it and carries on.

@@ -134,6 +134,7 @@ def test_rx_freq_tags_retune_at_their_sample_and_repeats_cost_nothing(algorithm)
     array = rjio.ula(8, 0.15, 5e8)
     tags = [
         tag(3000, "rx_freq", 1e9),
+        tag(3000, "rx_rate", 1e6),
         tag(9000, "rx_freq", 1e9),
         tag(9000, "rx_rate", 1e6),
         tag(9500, "rx_freq", "bad"),

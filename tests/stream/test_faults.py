@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio import rjio
-from support import LINE, Mixture, trained
+from support import LINE, Mixture, measured_sinr, trained
 
 every_algorithm = pytest.mark.parametrize("algorithm", rjio.ALGORITHMS)
 SCENE = Mixture(((10, 0), (-35, 15)), snr=0, length=90_000)
@@ -99,3 +99,30 @@ def test_a_leap_in_level_is_followed(algorithm, scale):
 
 def test_clean_input_raises_no_event():
     assert not any(trained("auto", SCENE.x).events.values())
+
+
+def fall(x):
+    x[FAULT.start :] *= 1e-6
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "rjio-rls"])
+@pytest.mark.parametrize(("spoil", "event"), [*FAULTS.values(), (fall, "level_drop")])
+def test_a_fault_leaves_no_mark_on_subbands(algorithm, spoil, event, caplog):
+    x = SCENE.x.copy()
+    spoil(x)
+    beamformer = rjio.create(algorithm, LINE, 10, latency=512, subbands=8)
+    output, delay = beamformer.process(x), beamformer.delay
+    assert np.isfinite(output).all()
+    assert beamformer.events[event] == 1
+    assert len(caplog.records) == sum(beamformer.events.values()) <= 2
+    wanted = SCENE.waveforms[-10_000 - delay : -delay, 0]
+    assert measured_sinr(output[-10_000:], wanted) > SCENE.optimum() - 1.5
+
+
+@pytest.mark.parametrize("spoil", [kill, duplicate])
+def test_a_failed_channel_is_left_out_of_every_subband(spoil):
+    x = SCENE.x[: FAULT.stop].copy()
+    spoil(x)
+    weights = trained("auto", x, latency=512, subbands=8).weights
+    assert not weights[:, 2].any()
+    assert min(map(SCENE.sinr, weights)) > SCENE.optimum() - 2

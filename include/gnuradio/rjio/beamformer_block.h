@@ -17,7 +17,8 @@ struct Ports {
 };
 
 /// Any beamformer as a block, with one output for each beam. An RJIO block has two more optional
-/// outputs, of floats: the rank and the loading. Every method may be called from any thread.
+/// outputs, of floats: the rank and the loading. Tags keep their samples across the delay. Every
+/// method may be called from any thread.
 class RJIO_API beamformer_block : virtual public gr::sync_block
 {
 public:
@@ -26,11 +27,15 @@ public:
     static sptr make(const std::string& algorithm, const Array& array,
                      const std::vector<double>& looks, const Options& options = {},
                      const Ports& ports = {});
+    /// What the function throws while the block runs is logged, and the last weights stay.
+    static sptr make(WeightsFunction function, const Array& array, const std::vector<double>& looks,
+                     const Options& options = {}, const Ports& ports = {});
 
     /// For steering, freezing and reading while the block runs.
     virtual Beamformer& beamformer() = 0;
     /// The longest call of work() so far, in seconds.
     virtual double longest_work() const = 0;
+    virtual void reset_longest_work() = 0;
 };
 
 } // namespace gr::rjio

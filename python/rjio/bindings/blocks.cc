@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "convert.h"
+#include "beamformer_help.h"
+#include "controls.h"
 
 #include <gnuradio/rjio/beamformer_block.h>
 #include <gnuradio/rjio/channel_aligner.h>
@@ -17,8 +18,8 @@ template <typename Block>
 using SyncBlock =
     py::class_<Block, gr::sync_block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
-beamformer_block::sptr make_block(const std::string& algorithm, const Array& array, py::handle look,
-                                  const py::dict& keywords)
+beamformer_block::sptr make_block(const AlgorithmChoice& algorithm, py::handle array,
+                                  py::handle look, const py::dict& keywords)
 {
     Ports ports;
     const auto take = [&](const char* name, auto& value, const char* kind) {
@@ -32,15 +33,38 @@ beamformer_block::sptr make_block(const std::string& algorithm, const Array& arr
     take("vector_input", ports.vector_input, "True or False");
     take("training_input", ports.training_input, "True or False");
     take("report_interval", ports.report_interval, "a whole number");
-    return beamformer_block::make(algorithm, array, to_looks(look), to_options(keywords), ports);
+    return std::visit(
+        [&](const auto& chosen) {
+            return beamformer_block::make(chosen, to_array(array, algorithm), to_looks(look),
+                                          to_options(keywords), ports);
+        },
+        algorithm);
 }
 
-/// Calls the block's beamformer without the interpreter lock, since work() may be holding its own.
-template <typename Method, typename... Arguments>
-auto call(beamformer_block& block, Method method, const Arguments&... arguments)
+template <typename Value>
+auto reading(Value (Beamformer::*method)() const)
 {
-    const py::gil_scoped_release release;
-    return (block.beamformer().*method)(arguments...);
+    return [method](beamformer_block& self) { return query(self.beamformer(), method); };
+}
+
+template <typename... Values>
+auto changing(void (Beamformer::*method)(Values...))
+{
+    return [method](beamformer_block& self, Values... values) {
+        change(self.beamformer(), method, values...);
+    };
+}
+
+auto changing(void (*function)(Beamformer&, py::handle))
+{
+    return [function](beamformer_block& self, py::handle value) {
+        function(self.beamformer(), value);
+    };
+}
+
+void set_look(Beamformer& beamformer, py::handle look)
+{
+    change(beamformer, &Beamformer::set_looks, to_looks(look));
 }
 
 py::object one_or_all(const py::sequence& values)
@@ -51,64 +75,91 @@ py::object one_or_all(const py::sequence& values)
 auto status_entry(const char* name)
 {
     return [name](beamformer_block& self) {
-        return py::cast(call(self, &Beamformer::status, 0)).attr("get")(name);
+        return py::cast(query(self.beamformer(), &Beamformer::status, 0)).attr("get")(name);
     };
+}
+
+void bind_beamformer_methods(py::module_& module)
+{
+    using Self = beamformer_block;
+    SyncBlock<Self>(module, "beamformer_block", help::block)
+        .def(
+            "look",
+            [](Self& self) {
+                return one_or_all(py::cast(query(self.beamformer(), &Beamformer::looks)));
+            },
+            help::look)
+        .def("set_look", changing(set_look), "look"_a, help::look)
+        .def(
+            "band", [](Self& self) { return band_of(self.beamformer()); }, help::band)
+        .def("set_band", changing(set_band), "band"_a, help::band)
+        .def("sector", reading(&Beamformer::sector), help::sector)
+        .def("set_sector", changing(set_sector), "sector"_a, help::sector)
+        .def("sample_rate", reading(&Beamformer::sample_rate), help::sample_rate)
+        .def("set_sample_rate", changing(&Beamformer::set_sample_rate), "sample_rate"_a,
+             help::sample_rate)
+        .def("adapt", reading(&Beamformer::adapt), help::adapt)
+        .def("set_adapt", changing(&Beamformer::set_adapt), "adapt"_a, help::adapt)
+        .def(
+            "frequency",
+            [](Self& self) { return query(self.beamformer(), &Beamformer::array).frequency(); },
+            help::frequency)
+        .def("set_frequency", changing(&Beamformer::set_frequency), "frequency"_a, help::frequency)
+        .def("delay", reading(&Beamformer::delay), help::delay)
+        .def("reset", changing(&Beamformer::reset), help::reset)
+        .def(
+            "weights",
+            [](Self& self) { return weights_of(self.beamformer(), self.beamformer().beams() > 1); },
+            help::weights)
+        .def(
+            "weights_at",
+            [](Self& self, double frequency) {
+                return weights_at(self.beamformer(), frequency, self.beamformer().beams() > 1);
+            },
+            "frequency"_a, help::weights_at)
+        .def("set_weights", changing(set_weights), "weights"_a, help::weights)
+        .def(
+            "status",
+            [](Self& self, int beam) {
+                return query(self.beamformer(), &Beamformer::status, beam);
+            },
+            "beam"_a = 0, help::status)
+        .def("rank", status_entry("rank"), help::rank)
+        .def("loading", status_entry("loading"), help::loading)
+        .def("events", reading(&Beamformer::events), help::events)
+        .def("longest_work", &Self::longest_work,
+             "The longest call of work() so far, in seconds. Upstream buffers must cover it.")
+        .def("reset_longest_work", &Self::reset_longest_work, "Starts that measurement afresh.");
 }
 
 void bind_beamformer_blocks(py::module_& module)
 {
-    using Self = beamformer_block;
-    SyncBlock<Self>(module, "beamformer_block", "What the beamformer blocks have in common.")
-        .def("look",
-             [](Self& self) { return one_or_all(py::cast(call(self, &Beamformer::looks))); })
-        .def(
-            "set_look",
-            [](Self& self, py::handle look) { call(self, &Beamformer::set_looks, to_looks(look)); },
-            "look"_a)
-        .def("adapt", [](Self& self) { return call(self, &Beamformer::adapt); })
-        .def(
-            "set_adapt", [](Self& self, bool adapt) { call(self, &Beamformer::set_adapt, adapt); },
-            "adapt"_a)
-        .def("frequency", [](Self& self) { return call(self, &Beamformer::array).frequency(); })
-        .def(
-            "set_frequency",
-            [](Self& self, double frequency) { call(self, &Beamformer::set_frequency, frequency); },
-            "frequency"_a)
-        .def("reset", [](Self& self) { call(self, &Beamformer::reset); })
-        .def("weights",
-             [](Self& self) -> py::object {
-                 return one_or_all(to_numpy(call(self, &Beamformer::weights))).attr("T");
-             })
-        .def(
-            "set_weights",
-            [](Self& self, py::handle weights) {
-                call(self, &Beamformer::set_weights, to_weights(weights));
-            },
-            "weights"_a)
-        .def(
-            "status", [](Self& self, int beam) { return call(self, &Beamformer::status, beam); },
-            "beam"_a = 0)
-        .def("rank", status_entry("rank"))
-        .def("loading", status_entry("loading"))
-        .def("events", [](Self& self) { return call(self, &Beamformer::events); })
-        .def("longest_work", &Self::longest_work);
-
-    for (const auto& [name, algorithm] : {std::pair{"rjio_sg", "rjio-sg"},
-                                          {"rjio_rls", "rjio-rls"},
-                                          {"robust_beamformer", "auto"}}) {
+    const auto documented = [](const std::string& summary, const std::string& name) {
+        return summary + "\n" + help::block_parameters + name +
+               "(rjio.ula(4), 20, vector_input=True), sink)";
+    };
+    const std::string rjio_outputs = " Float outputs 1 and 2, if connected, carry the rank and the "
+                                     "loading.";
+    for (const auto& [name, algorithm, summary] :
+         {std::tuple{"rjio_sg", "rjio-sg", "RJIO by stochastic gradient." + rjio_outputs},
+          {"rjio_rls", "rjio-rls", "RJIO by least squares." + rjio_outputs},
+          {"robust_beamformer", "auto",
+           "The default method, `auto`, as a block. A list of looks gives an output for each."}}) {
         module.def(
             name,
-            [algorithm = algorithm](const Array& array, py::handle look,
-                                    const py::kwargs& options) {
-                return make_block(algorithm, array, look, options);
+            [chosen = std::string(algorithm)](py::handle array, py::handle look,
+                                              const py::kwargs& options) {
+                return make_block(chosen, array, look, options);
             },
-            "array"_a, "look"_a = 0.0, "A beamformer block, with the options of rjio.create.");
+            "array"_a, "look"_a = 0.0, documented(summary, name).c_str());
     }
     module.def(
         "lcmv",
-        [](const Array& array, py::handle look, const std::string& algorithm,
-           const py::kwargs& options) { return make_block(algorithm, array, look, options); },
-        "array"_a, "look"_a = 0.0, "algorithm"_a = "lcmv-rls", "Any of ALGORITHMS as a block.");
+        [](py::handle array, py::handle look, py::handle algorithm, const py::kwargs& options) {
+            return make_block(to_algorithm(algorithm), array, look, options);
+        },
+        "array"_a, "look"_a = 0.0, "algorithm"_a = "lcmv-rls",
+        documented(help::lcmv, "lcmv").c_str());
 }
 
 void bind_simulation_blocks(py::module_& module)
@@ -129,12 +180,13 @@ void bind_simulation_blocks(py::module_& module)
             },
             "interferers"_a);
 
-    py::class_<sinr_probe, gr::block, gr::basic_block, sinr_probe::sptr>(
-        module, "sinr_probe", "True, optimum and measured SINR, in dB.")
+    py::class_<sinr_probe, gr::block, gr::basic_block, sinr_probe::sptr>(module, "sinr_probe",
+                                                                         help::sinr_probe)
         .def(py::init(&sinr_probe::make), "window"_a = 4096)
-        .def("sinr_db", &sinr_probe::sinr_db)
-        .def("optimum_db", &sinr_probe::optimum_db)
-        .def("measured_db", &sinr_probe::measured_db);
+        .def("sinr_db", &sinr_probe::sinr_db, "The true SINR of the first beam's weights, in dB.")
+        .def("optimum_db", &sinr_probe::optimum_db, "The best that any weights could give, in dB.")
+        .def("measured_db", &sinr_probe::measured_db,
+             "Of the last window against the reference, in dB.");
 }
 
 void bind_helper_blocks(py::module_& module)
@@ -165,6 +217,7 @@ void bind_helper_blocks(py::module_& module)
 void bind_blocks(py::module_& module)
 {
     py::module_::import("gnuradio.gr"); // registers the base classes
+    bind_beamformer_methods(module);
     bind_beamformer_blocks(module);
     bind_simulation_blocks(module);
     bind_helper_blocks(module);

@@ -30,6 +30,6 @@ PYBIND11_MODULE(_native, module)
     module.def("simd_target", simd_target, "The instruction set in use, for example 'AVX2'.");
     module.def("simd_targets", simd_targets, "Those that this processor can run, best first.");
     module.def("set_simd_target", set_simd_target, py::arg("name"),
-               "Forces one of simd_targets() for the whole process.");
+               "Forces the instruction set `name`, one of simd_targets(), for the whole process.");
     module.def("multiply_add_peak", multiply_add_peak);
 }

@@ -1,0 +1,178 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "controls.h"
+
+#include "numbers.h"
+
+using namespace gr::rjio;
+
+namespace
+{
+
+using Complex = std::complex<double>;
+
+/// Marks a thread while it runs a Python algorithm.
+class InsideFunction
+{
+public:
+    InsideFunction() { active = true; }
+    ~InsideFunction() { active = false; }
+    InsideFunction(const InsideFunction&) = delete;
+    InsideFunction& operator=(const InsideFunction&) = delete;
+
+    static inline thread_local bool active = false;
+};
+
+std::vector<Complex> call_python(const py::object& function, const Table& covariance,
+                                 const std::vector<Complex>& steering)
+{
+    const py::gil_scoped_acquire acquire;
+    const InsideFunction inside;
+    const auto elements = static_cast<py::ssize_t>(steering.size());
+    py::array_t<Complex> matrix({elements, elements});
+    Complex* next = matrix.mutable_data();
+    for (const auto& row : covariance) {
+        next = std::copy(row.begin(), row.end(), next);
+    }
+    const auto weights =
+        to_numbers<Complex>(function(matrix, py::array_t<Complex>(elements, steering.data())),
+                            "the weights that the function returns");
+    return {weights.data(), weights.data() + weights.size()};
+}
+
+WeightsFunction to_function(py::handle callable)
+{
+    // The last owner may be a scheduler's thread, which does not hold the interpreter lock.
+    const std::shared_ptr<py::object> function(
+        new py::object(py::reinterpret_borrow<py::object>(callable)), [](py::object* owned) {
+            if (Py_IsInitialized() != 0) {
+                const py::gil_scoped_acquire acquire;
+                delete owned;
+            }
+        });
+    return [function](const Table& covariance, const std::vector<Complex>& steering) {
+        return call_python(*function, covariance, steering);
+    };
+}
+
+py::object stacked(const BinWeights& bins, bool bin_axis, bool beam_axis)
+{
+    const std::size_t beams = bins.front().size();
+    const std::size_t elements = bins.front().front().size();
+    std::vector<std::size_t> shape{elements};
+    if (bin_axis) {
+        shape.insert(shape.begin(), bins.size());
+    }
+    if (beam_axis) {
+        shape.push_back(beams);
+    }
+    py::array_t<Complex> result(shape);
+    Complex* next = result.mutable_data();
+    for (const Weights& weights : bins) {
+        for (std::size_t m = 0; m < elements; ++m) {
+            for (const auto& beam : weights) {
+                *next++ = beam[m];
+            }
+        }
+    }
+    return std::move(result);
+}
+
+} // namespace
+
+void refuse_reentry(const Beamformer& beamformer)
+{
+    if (InsideFunction::active && beamformer.algorithm() == "function") {
+        throw std::runtime_error("an algorithm's function may read its beamformer, but may not "
+                                 "run, change or copy one that calls a function");
+    }
+}
+
+AlgorithmChoice to_algorithm(py::handle algorithm)
+{
+    if (py::isinstance<py::str>(algorithm)) {
+        return algorithm.cast<std::string>();
+    }
+    if (PyCallable_Check(algorithm.ptr()) == 0) {
+        throw py::type_error("algorithm must be one of rjio.ALGORITHMS, or a "
+                             "function(covariance, steering) that returns the weights");
+    }
+    return to_function(algorithm);
+}
+
+Array to_array(py::handle array, const AlgorithmChoice& algorithm)
+{
+    if (py::isinstance<Array>(array)) {
+        return array.cast<Array>();
+    }
+    const auto* name = std::get_if<std::string>(&algorithm);
+    if (name == nullptr || *name != "power-inversion" || !py::hasattr(array, "__index__") ||
+        py::hasattr(array, "__len__")) {
+        throw py::type_error("array must be an rjio.Array, such as rjio.ula(4); only "
+                             "power-inversion can do with the number of elements");
+    }
+    return py::module_::import("gnuradio.rjio").attr("ula")(array).cast<Array>();
+}
+
+py::object weights_of(const Beamformer& beamformer, bool beam_axis)
+{
+    return stacked(query(beamformer, &Beamformer::bin_weights), beamformer.delay() > 0, beam_axis);
+}
+
+py::object weights_at(const Beamformer& beamformer, double frequency, bool beam_axis)
+{
+    return stacked({query(beamformer, &Beamformer::weights_at, frequency)}, false, beam_axis);
+}
+
+void set_weights(Beamformer& beamformer, py::handle weights)
+{
+    const auto numbers = to_numbers<Complex>(weights, "weights");
+    // An array has at least two elements, so (bins, elements) is never (elements, 1).
+    const bool one_beam_in_bins =
+        numbers.ndim() == 2 && beamformer.beams() == 1 && numbers.shape(1) == beamformer.elements();
+    if (!one_beam_in_bins && numbers.ndim() != 3) {
+        change(beamformer, &Beamformer::set_weights, to_weights(numbers));
+        return;
+    }
+    if (numbers.shape(0) > max_bins) {
+        throw py::value_error("weights may be given at up to " + std::to_string(max_bins) +
+                              " frequencies, not with shape " + shape_of(numbers));
+    }
+    BinWeights bins;
+    for (const py::handle bin : numbers) {
+        bins.push_back(to_weights(bin));
+    }
+    change(beamformer, &Beamformer::set_bin_weights, bins);
+}
+
+py::object band_of(const Beamformer& beamformer)
+{
+    const auto band = query(beamformer, &Beamformer::band);
+    return band ? py::object(py::make_tuple(band->low, band->high)) : py::none();
+}
+
+void set_band(Beamformer& beamformer, py::handle band)
+{
+    std::optional<Band> edges;
+    if (!band.is_none()) {
+        const auto numbers = to_numbers<double>(band, "band");
+        if (numbers.ndim() != 1 || numbers.size() != 2) {
+            throw py::value_error("band must be (low, high) or None, not of shape " +
+                                  shape_of(numbers));
+        }
+        edges = Band{numbers.at(0), numbers.at(1)};
+    }
+    change(beamformer, &Beamformer::set_band, edges);
+}
+
+void set_sector(Beamformer& beamformer, py::handle sector)
+{
+    std::optional<double> degrees;
+    if (!sector.is_none()) {
+        const auto numbers = to_numbers<double>(sector, "sector");
+        if (numbers.ndim() != 0) {
+            throw py::value_error("sector must be one number of degrees, or None");
+        }
+        degrees = *numbers.data();
+    }
+    change(beamformer, &Beamformer::set_sector, degrees);
+}
