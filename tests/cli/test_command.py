@@ -13,7 +13,7 @@ from gnuradio import rjio
 from support import LINE, Mixture, command, eventually
 
 SCENE = Mixture(length=70_000)
-BEAMFORM = ("beamform", "x.npz", "--array", "ula:8:0.5", "--look", 10)
+BEAMFORM = ("beamform", "x.npz", "--array", "ula:8:0.5", "--look", 10, "--latency", 0)
 
 
 @pytest.fixture(autouse=True)
@@ -44,6 +44,7 @@ def test_sigmf_output_validates_and_carries_the_metadata():
             10,
             "--look",
             -35,
+            "--latency=0",
             "-o",
             "y.sigmf-data",
         ).returncode
@@ -102,19 +103,11 @@ def test_an_error_is_one_line_with_status_2_and_writes_nothing(arguments, cause)
 
 def test_a_full_disk_leaves_the_old_output_whole():
     np.save("y.npy", [1])
-    call = (
-        "from gnuradio.rjio.cli import beamform, main; import resource, sys; run = "
-        "beamform.OutputSink.work\n"
-    )
-    # The limit must come after GNU Radio has made its buffers, which are files too.
-    call += (
-        f"beamform.OutputSink.work = lambda *a: (resource.setrlimit({resource.RLIMIT_FSIZE}, "
-        "(9999, 9999)), run(*a))[1]\n"
-    )
-    result = subprocess.run(
-        [sys.executable, "-c", call + "sys.exit(main())", *map(str, BEAMFORM), "-o", "y.npy"],
-        capture_output=True,
-        text=True,
+    result = command(
+        *BEAMFORM,
+        "-o",
+        "y.npy",
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9999, 9999)),
     )
     assert result.returncode == 2
     assert "cannot write y.npy" in result.stderr
@@ -185,7 +178,8 @@ def test_the_benchmark_reports_every_measurement():
         == 0
     )
     with open("out/bench.json") as file:
-        [row] = json.load(file)["results"]
+        document = json.load(file)
+    [row] = document["results"]
     assert (
         min(
             row[key]

@@ -3,29 +3,38 @@ from __future__ import annotations
 
 import argparse
 import ast
+import itertools
+import logging
 import math
-import threading
 import time
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from gnuradio import gr
 from tqdm import tqdm
 
-from .._loader import ALGORITHMS, beamformer_block, lcmv, simd_target
-from .._types import Samples, Values
+from .._channel import Channel
+from .._loader import ALGORITHMS, Beamformer, create, simd_target
+from .._types import Samples
+from .._units import spelt
 from ..recordings import Recording, open_output
-from ..recordings.source import WORK_DONE, recording_source
-from .inputs import add_input_arguments, open_calibrated
+from ..recordings.recording import CHUNK_SAMPLES
+from .inputs import Band, add_band_argument, add_input_arguments, band_of, open_calibrated
 
-BUFFER_SAMPLES = 1 << 16
+#: Enough for `auto` to resolve echoes and to see a packet coming. On a file it costs nothing.
+AUTO_LATENCY = 4096
+#: It needs neither the array's geometry nor a look.
+BLIND = "power-inversion"
 SHARED_OPTIONS = {
-    "sector": "degrees of doubt either side of the look",
+    "sector": "degrees of doubt either side of the look, as a hard limit (default: by beamwidth)",
     "memory": "snapshots remembered, or inf",
     "rank": "a number, or auto",
     "elevation": "of the wanted signal, in degrees",
+    "latency": "snapshots that may be spent on subbands and looking ahead; the delay is taken "
+    f"out again (default: {AUTO_LATENCY} for auto, else 0)",
 }
 
 
@@ -47,14 +56,22 @@ def named_option(text: str) -> tuple[str, Any]:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
-    parser.add_argument("-o", "--output", required=True, help="a .npy, .cf32 or .sigmf-data file")
+    parser.add_argument(
+        "-o", "--output", required=True, help="a .npy, .cf32, .sigmf-data or .wav file"
+    )
     parser.add_argument(
         "--look",
         type=float,
         action="append",
-        required=True,
         metavar="DEGREES",
         help="the wanted signal's azimuth; repeat it for several beams",
+    )
+    add_band_argument(parser, "where the signal is; the rest is filtered out")
+    parser.add_argument(
+        "--decimate",
+        type=int,
+        metavar="N",
+        help="move the band's centre to 0, and keep every Nth sample from the first",
     )
     parser.add_argument(
         "--algorithm",
@@ -75,93 +92,167 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-class OutputSink(gr.sync_block):
-    """Unlike GNU Radio's file sink, it keeps a write error for the caller instead of hanging."""
-
-    def __init__(self, beams: int, append: Callable[[Samples], None]) -> None:
-        gr.sync_block.__init__(self, "output", [np.complex64] * beams, None)
-        self.append = append
-        self.count = 0
-        self.energies = np.zeros(beams)
-        self.error: Exception | None = None
-
-    def work(self, inputs: Sequence[Values], _: Sequence[Values]) -> int:
-        samples = np.column_stack(inputs)
-        try:
-            self.append(samples)
-        except OSError as error:
-            self.error = error
-            return WORK_DONE
-        self.count += len(samples)
-        self.energies += np.square(abs(samples), dtype=float).sum(axis=0)
-        return len(samples)
+def band_to_keep(args: argparse.Namespace, recording: Recording) -> Band | None:
+    """In hertz from the centre. With --decimate alone, it is all that fits the new rate."""
+    band, rate, step = band_of(args, recording), recording.sample_rate or 1, args.decimate
+    if step is None:
+        return band
+    if not 1 <= step <= max(recording.length, 1):
+        raise ValueError(
+            f"--decimate must be from 1 to the recording's {recording.length} snapshots, not {step}"
+        )
+    if band is None:
+        return None if step == 1 else (-rate / step / 2, rate / step / 2)
+    most = math.floor(rate / (band[1] - band[0]) * (1 + 1e-9))
+    if step > most:
+        raise ValueError(
+            f"--decimate {step} leaves too low a rate for the band, which would fold on to "
+            f"itself: give at most {most}"
+        )
+    return band
 
 
-def stream(recording: Recording, beamformer: beamformer_block, sink: OutputSink) -> None:
-    flowgraph = gr.top_block()
-    source = recording_source(recording)
-    for channel in range(recording.channels):
-        flowgraph.connect((source, channel), (beamformer, channel))
-    for beam in range(len(sink.energies)):
-        beamformer.set_min_output_buffer(beam, BUFFER_SAMPLES)
-        flowgraph.connect((beamformer, beam), (sink, beam))
-    finished = threading.Event()
+def options_of(args: argparse.Namespace, recording: Recording, band: Band | None) -> dict[str, Any]:
+    options = {name: getattr(args, name) for name in SHARED_OPTIONS} | dict(args.option)
+    if {"vector_input", "training_input"} & set(options):
+        raise ValueError("vector_input and training_input are for flowgraphs, not for --option")
+    if {"band", "sample_rate"} & set(options):
+        raise ValueError("give the band and the sample rate as --band and --sample-rate")
+    options.pop("report_interval", None)  # of messages, which nothing here hears
+    if options["latency"] is None and args.algorithm == "auto":
+        options["latency"] = AUTO_LATENCY
+    return options | {"sample_rate": recording.sample_rate, "band": band}
 
-    def wait() -> None:
-        flowgraph.wait()
-        finished.set()
 
-    flowgraph.start()
-    threading.Thread(target=wait, daemon=True).start()
+def read_ahead(recording: Recording) -> Iterator[tuple[int, Samples]]:
+    """Each piece with its start; none spans a retune. The next is read while this one is used."""
+    regular = range(0, recording.length, CHUNK_SAMPLES // recording.channels)
+    retunes = (first for first, _ in recording.tunings if first < recording.length)
+    edges = sorted({*regular, *retunes, recording.length})
+    with ThreadPoolExecutor(1) as reader:
+        reads = (
+            (start, reader.submit(recording.read, start, stop - start))
+            for start, stop in itertools.pairwise(edges)
+        )
+        following = next(reads, None)
+        while following:
+            (start, read), following = following, next(reads, None)
+            yield start, read.result()
+
+
+@contextmanager
+def fault_lines_to(listener: Callable[[str], object]) -> Iterator[None]:
+    """In place of the log, which would print them bare."""
+
+    def divert(record: logging.LogRecord) -> bool:
+        listener(record.getMessage())
+        return False
+
+    logger = logging.getLogger("gnuradio.rjio")
+    logger.addFilter(divert)
     try:
+        yield
+    finally:
+        logger.removeFilter(divert)
+
+
+class Pass:
+    """A beamformer's output for a whole recording: sample n belongs to snapshot n."""
+
+    def __init__(self, beamformer: Beamformer, recording: Recording) -> None:
+        self._beamformer, self._recording = beamformer, recording
+        #: As they stood at the last snapshot, before any padding.
+        self.status: list[dict[str, Any]] = []
+        self.events: dict[str, int] = {}
+
+    def __iter__(self) -> Iterator[Samples]:
+        early = self._beamformer.delay
+        for piece in self._delayed():
+            if len(piece) > early:
+                yield piece[early:]
+            early = max(early - len(piece), 0)
+
+    def _delayed(self) -> Iterator[Samples]:
+        beamformer, recording = self._beamformer, self._recording
+        tunings = dict(recording.tunings) if beamformer.frequency else {}
         with tqdm(
             total=recording.length, unit="S", unit_scale=True, disable=None, leave=False
         ) as bar:
-            while not finished.wait(0.1):
-                bar.update(sink.count - bar.n)
-    finally:
-        flowgraph.stop()
-        finished.wait()
-    if error := source.error or sink.error:
-        raise error
+            for start, samples in read_ahead(recording):
+                if start in tunings:
+                    beamformer.frequency = tunings[start]
+                with fault_lines_to(warnings.warn):
+                    output = beamformer.process(samples)
+                yield output
+                bar.update(len(samples))
+        self.status, self.events = beamformer.status, beamformer.events
+        with fault_lines_to(lambda _: None):  # this silence is no fault of the recording's
+            output = beamformer.process(np.zeros((beamformer.delay, recording.channels), complex))
+        yield output
 
 
-def summary(status: dict[str, Any], look: float, power: float) -> str:
-    parts = [f"look {look:g} degrees: output power {10 * math.log10(power + 1e-30):.1f} dB"]
+def summary(status: dict[str, Any], look: float | None, power: float) -> str:
+    level = f"output power {10 * math.log10(power + 1e-30):.1f} dB"
+    parts = [level if look is None else f"look {look:g} degrees: {level}"]
     if "sinr_db" in status:
         found = (
             f"signal at {status['azimuth']:.1f}"
             if status["wanted_present"]
             else "no clear signal there"
         )
+        sinr = "unknown" if math.isnan(status["sinr_db"]) else f"{status['sinr_db']:.1f} dB"
         others = ", ".join(f"{azimuth:.1f}" for azimuth in status["interferers"]) or "none found"
-        parts += [found, f"estimated SINR {status['sinr_db']:.1f} dB", f"interferers: {others}"]
+        parts += [found, f"estimated SINR {sinr}", f"interferers: {others}"]
     parts += [f"{name} {status[name]:.3g}" for name in ("rank", "loading") if name in status]
     return "; ".join(parts)
 
 
+def warn_of(statuses: list[dict[str, Any]], looks: list[float], events: dict[str, int]) -> None:
+    for status, look in zip(statuses, looks, strict=True):
+        if text := status.get("warning"):
+            warnings.warn(f"look {look:g}: {text}" if len(looks) > 1 else text, stacklevel=1)
+    if faults := [f"{name} ({count})" for name, count in events.items() if count]:
+        warnings.warn(f"faults in the input: {', '.join(faults)}", stacklevel=1)
+
+
 def run(args: argparse.Namespace) -> None:
-    options = {name: getattr(args, name) for name in SHARED_OPTIONS} | dict(args.option)
-    if {"vector_input", "training_input"} & set(options):
-        raise ValueError("vector_input and training_input are for flowgraphs, not for --option")
-    array, recording = open_calibrated(args)
-    beamformer = lcmv(array, args.look, args.algorithm, **options)
-    description = f"{args.algorithm} beam towards {', '.join(map(str, args.look))} degrees"
-    began = time.perf_counter()
-    with open_output(args.output, recording, len(args.look), description) as append:
-        sink = OutputSink(len(args.look), append)
-        stream(recording, beamformer, sink)
-    rate = recording.length / (time.perf_counter() - began)
+    if not args.look and args.algorithm != BLIND:
+        raise ValueError(
+            f"--look is required: gr-rjio doa finds the directions. To cancel a jammer that is "
+            f"stronger than the signal, --algorithm {BLIND} needs none"
+        )
+    looks = args.look or [0.0]
+    array, recording = open_calibrated(args, needs_array=args.algorithm != BLIND)
+    band, rate = band_to_keep(args, recording), recording.sample_rate or 1
+    beamformer = create(args.algorithm, array, looks, **options_of(args, recording, band))
+    channel = Channel(band[0] / rate, band[1] / rate, args.decimate) if band else None
+    towards = f" towards {', '.join(map(str, args.look))} degrees" if args.look else ""
+
+    energies, count, began = np.zeros(len(looks)), 0, time.perf_counter()
+    whole = Pass(beamformer, recording)
+    with open_output(
+        args.output,
+        recording,
+        len(looks),
+        f"{args.algorithm} beam{towards}",
+        decimate=args.decimate or 1,
+        centre=sum(band) / 2 if band and args.decimate else 0,
+        azimuths=args.look or (),
+        elevation=args.elevation,
+        heading=array.heading,
+    ) as append:
+        for piece in channel.cut(whole) if channel else whole:
+            append(piece)
+            energies += np.square(abs(piece), dtype=float).sum(axis=0)
+            count += len(piece)
+    speed = recording.length / (time.perf_counter() - began)
 
     print(
         f"{args.algorithm}: {recording.length} snapshots of {recording.channels} channels, at "
-        f"{rate / 1e6:.1f} MS/s on {simd_target()}"
+        f"{speed / 1e6:.1f} MS/s on {simd_target()}"
     )
-    for beam, look in enumerate(args.look):
-        status = beamformer.status(beam)
-        print(summary(status, look, sink.energies[beam] / recording.length))
-        if status.get("warning"):
-            warnings.warn(status["warning"], stacklevel=1)
-    if faults := [f"{name} ({count})" for name, count in beamformer.events().items() if count]:
-        warnings.warn(f"faults in the input: {', '.join(faults)}", stacklevel=1)
-    print(f"wrote {args.output}")
+    for status, look, energy in zip(whole.status, args.look or [None], energies, strict=True):
+        print(summary(status, look, energy / max(count, 1)))
+    warn_of(whole.status, looks, whole.events)
+    slower = args.decimate and recording.sample_rate
+    print(f"wrote {args.output}" + (f", at {spelt(rate / args.decimate, 'S/s')}" if slower else ""))
