@@ -45,6 +45,11 @@ public:
     {
         change(&Simulator::set_interferers, interferers);
     }
+    void set_emitters(const std::vector<Options>& interferers) override
+    {
+        change(&Simulator::set_emitters, interferers);
+    }
+    void set_signal(const Options& options) override { change(&Simulator::set_signal, options); }
 
     bool start() override
     {

@@ -33,25 +33,25 @@ Mismatch::Mismatch(const Array& array, OptionReader& options, std::mt19937_64 ra
     }
 }
 
-Vector Mismatch::response(double azimuth) const
+Vector Mismatch::response(double azimuth, double elevation) const
 {
-    const auto steering = array_.steering(azimuth);
+    const auto steering = array_.steering(azimuth, elevation);
     return gains_.cwiseProduct(Eigen::Map<const Vector>(steering.data(), gains_.size()));
 }
 
-Vector Mismatch::scattered(double azimuth) const
+Vector Mismatch::scattered(double azimuth, double elevation) const
 {
-    Vector sum = response(azimuth);
+    Vector sum = response(azimuth, elevation);
     for (const Path& path : paths_) {
-        sum += path.gain * response(azimuth + path.offset);
+        sum += path.gain * response(azimuth + path.offset, elevation);
     }
     return sum;
 }
 
-Vector Mismatch::wanted(double azimuth) const
+Vector Mismatch::wanted(double azimuth, double elevation) const
 {
     azimuth += pointing_error_;
-    return scatter_presumed_ ? response(azimuth) : scattered(azimuth);
+    return scatter_presumed_ ? response(azimuth, elevation) : scattered(azimuth, elevation);
 }
 
 Vector Mismatch::look_gains(double azimuth) const
@@ -60,6 +60,28 @@ Vector Mismatch::look_gains(double azimuth) const
         return Vector::Ones(gains_.size());
     }
     return scattered(azimuth).cwiseQuotient(response(azimuth));
+}
+
+std::vector<double> Mismatch::leads(double azimuth, double elevation) const
+{
+    const double level = std::cos(elevation * degree);
+    const Eigen::Vector3d direction(level * std::sin(azimuth * degree),
+                                    level * std::cos(azimuth * degree),
+                                    std::sin(elevation * degree));
+    std::vector<double> leads;
+    for (const Position& position : array_.positions()) {
+        leads.push_back(direction.dot(Eigen::Vector3d(position.data())));
+    }
+    return leads;
+}
+
+double Mismatch::radius() const
+{
+    double farthest = 0;
+    for (const Position& position : array_.positions()) {
+        farthest = std::max(farthest, Eigen::Vector3d(position.data()).norm());
+    }
+    return farthest;
 }
 
 } // namespace gr::rjio::kernel

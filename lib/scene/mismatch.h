@@ -17,11 +17,16 @@ public:
     Mismatch(const Array& array, OptionReader& options, std::mt19937_64 random);
 
     /// The real array's response to a plane wave.
-    Vector response(double azimuth) const;
+    Vector response(double azimuth, double elevation = 0) const;
     /// Its response to the wanted signal, which is said to come from this azimuth.
-    Vector wanted(double azimuth) const;
+    Vector wanted(double azimuth, double elevation) const;
     /// The presumed vector over the ideal one.
     Vector look_gains(double azimuth) const;
+    /// The wavelengths by which each element meets a plane wave before the origin does.
+    std::vector<double> leads(double azimuth, double elevation) const;
+    /// The greatest of those, over all directions.
+    double radius() const;
+    double pointing_error() const { return pointing_error_; }
 
 private:
     struct Path {
@@ -29,7 +34,7 @@ private:
         Complex gain;
     };
 
-    Vector scattered(double azimuth) const;
+    Vector scattered(double azimuth, double elevation = 0) const;
 
     Array array_;
     Vector gains_;

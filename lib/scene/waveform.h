@@ -1,37 +1,50 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <array>
-#include <complex>
+#include "scene/shape.h"
 
-#include <cstdint>
+#include <array>
 #include <random>
-#include <string>
 
 namespace gr::rjio::kernel
 {
 
-/// An endless signal of power 1, made a block at a time so that the cutting changes no bit.
+using Single = std::complex<float>;
+
+/// Signals are made this many samples at a time, so that the cutting changes no bit.
+constexpr int waveform_block = 256;
+using WaveformBlock = std::array<Single, waveform_block>;
+
+/// White noise of power 1.
+void draw_gaussian(std::mt19937_64& random, WaveformBlock& samples);
+
+/// An endless signal of power 1 while it is on. For the kind "input" it is the bare carrier.
 class Waveform
 {
 public:
-    static constexpr int block = 256;
-    using Block = std::array<std::complex<float>, block>;
+    Waveform(Shape shape, std::mt19937_64 random, Time start);
 
-    /// `kind` is "gaussian", "qpsk" or "tone"; a tone's frequency is in cycles per sample.
-    Waveform(std::string kind, double frequency, std::mt19937_64 random);
-
-    void advance();
-    Block& samples() { return samples_; }
+    const Shape& shape() const { return shape_; }
+    /// The next block.
+    const WaveformBlock& advance();
 
 private:
-    void draw_gaussian();
+    void draw_symbols(WaveformBlock& symbols);
+    /// Symbols from `first` on, of which `count` are needed and none before will be again.
+    const Single* symbols_from(Time first, int count);
+    void shape_pulses();
+    void modulate_frequency();
+    void key_and_tune();
 
-    std::string kind_;
-    double frequency_;
+    Shape shape_;
     std::mt19937_64 random_;
-    double phase_; // cycles
-    Block samples_{};
+    double carrier_phase_; // cycles, like the next
+    double modulation_phase_ = 0;
+    Time time_;
+    Time start_;
+    std::vector<Single> symbols_;
+    Time first_symbol_ = 0;
+    WaveformBlock samples_{};
 };
 
 } // namespace gr::rjio::kernel

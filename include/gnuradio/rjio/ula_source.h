@@ -22,6 +22,8 @@ public:
     virtual void set_azimuth(double azimuth) = 0;
     virtual void set_snr_db(double snr_db) = 0;
     virtual void set_interferers(const Table& interferers) = 0;
+    virtual void set_emitters(const std::vector<Options>& interferers) = 0;
+    virtual void set_signal(const Options& options) = 0;
 };
 
 } // namespace gr::rjio

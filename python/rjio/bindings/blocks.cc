@@ -6,7 +6,6 @@
 #include <gnuradio/rjio/channel_aligner.h>
 #include <gnuradio/rjio/sinr_probe.h>
 #include <gnuradio/rjio/snapshot_tap.h>
-#include <gnuradio/rjio/ula_source.h>
 
 using namespace gr::rjio;
 using namespace py::literals;
@@ -164,22 +163,6 @@ void bind_beamformer_blocks(py::module_& module)
 
 void bind_simulation_blocks(py::module_& module)
 {
-    SyncBlock<ula_source>(module, "ula_source", "A simulated array of any shape.")
-        .def(py::init([](const Array& array, double azimuth, bool vector_output,
-                         const py::kwargs& options) {
-                 return ula_source::make(array, azimuth, to_scene_options(options), vector_output);
-             }),
-             "array"_a, "azimuth"_a = 0.0, "vector_output"_a = false)
-        .def("truth", &ula_source::truth)
-        .def("set_azimuth", &ula_source::set_azimuth, "azimuth"_a)
-        .def("set_snr_db", &ula_source::set_snr_db, "snr_db"_a)
-        .def(
-            "set_interferers",
-            [](ula_source& self, py::handle interferers) {
-                self.set_interferers(to_interferers(interferers));
-            },
-            "interferers"_a);
-
     py::class_<sinr_probe, gr::block, gr::basic_block, sinr_probe::sptr>(module, "sinr_probe",
                                                                          help::sinr_probe)
         .def(py::init(&sinr_probe::make), "window"_a = 4096)

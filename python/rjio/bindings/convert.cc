@@ -56,43 +56,6 @@ Options to_options(const py::dict& keywords)
     return options;
 }
 
-Options to_scene_options(const py::dict& keywords)
-{
-    const py::object interferers = keywords.attr("pop")("interferers", py::tuple());
-    Options options = to_options(keywords);
-    options["interferers"] = to_interferers(interferers);
-    return options;
-}
-
-Table to_interferers(py::handle interferers)
-{
-    if (!py::isinstance<py::iterable>(interferers)) {
-        throw py::type_error("interferers must be a list");
-    }
-    Table table;
-    for (const py::handle interferer : interferers) {
-        const py::list given = py::isinstance<py::iterable>(interferer)
-                                   ? py::list(py::reinterpret_borrow<py::object>(interferer))
-                                   : py::list(py::make_tuple(interferer));
-        if (given.empty() || given.size() > 4 || table.size() > max_elements) {
-            throw py::value_error(
-                "interferers must be at most 256 of (azimuth, power in dB, first snapshot, end)");
-        }
-        auto& row = table.emplace_back(std::vector<Complex>{0, 0, 0, -1});
-        for (std::size_t k = 0; k < given.size(); ++k) {
-            if (k > 0 && given[k].is_none()) {
-                continue;
-            }
-            const auto entry = to_numbers<double>(given[k], "interferers");
-            if (entry.ndim() != 0) {
-                throw py::type_error("interferers must be rows of numbers");
-            }
-            row[k] = k == 3 && std::isinf(*entry.data()) ? -1 : *entry.data();
-        }
-    }
-    return table;
-}
-
 std::vector<double> to_looks(py::handle look)
 {
     const auto numbers = to_numbers<double>(look, "look");

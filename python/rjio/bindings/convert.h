@@ -11,11 +11,6 @@ namespace py = pybind11;
 
 /// Keyword arguments as options. None leaves an option at its default.
 gr::rjio::Options to_options(const py::dict& keywords);
-/// The same, with `interferers` in any form that to_interferers() takes.
-gr::rjio::Options to_scene_options(const py::dict& keywords);
-/// Each is an azimuth or (azimuth, power in dB, first snapshot, end), of which any tail may be left
-/// out.
-gr::rjio::Table to_interferers(py::handle interferers);
 /// One azimuth, or a list of them.
 std::vector<double> to_looks(py::handle look);
 /// (elements,) for one beam, or (elements, beams).
