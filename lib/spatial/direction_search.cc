@@ -8,8 +8,6 @@ namespace gr::rjio::kernel
 namespace
 {
 
-constexpr double greatest_residual = 0.3;
-
 bool lies_across_boresight(const Array& array)
 {
     const double heading = array.heading().value_or(0) * degree;
@@ -22,51 +20,54 @@ bool lies_across_boresight(const Array& array)
     });
 }
 
-/// About eight to a beamwidth.
-int points_for(const Aim& aim, double span)
+/// About eight points to a beamwidth. A line across boresight cannot tell front from back.
+Sky ring_of(const Aim& aim)
 {
-    return static_cast<int>(std::clamp(8 * aim.reach() * span * degree, span / 4, 4096.0));
+    const double span = lies_across_boresight(aim.array) ? 180 : 360;
+    const double points = std::clamp(8 * aim.reach() * span * degree, span / 4, 4096.0);
+    return {aim.array, aim.array.heading().value_or(0) - 90, span, static_cast<int>(points),
+            aim.elevation};
 }
 
 } // namespace
 
-DirectionSearch::DirectionSearch(const Aim& aim)
-    : aim_(aim), front_only_(lies_across_boresight(aim.array)),
-      first_(aim.array.heading().value_or(0) - 90),
-      step_((front_only_ ? 180.0 : 360.0) / points_for(aim, front_only_ ? 180 : 360)),
-      grid_(aim.elements(), points_for(aim, front_only_ ? 180 : 360))
+DirectionSearch::DirectionSearch(const Aim& aim) : DirectionSearch(aim, ring_of(aim)) {}
+
+DirectionSearch::DirectionSearch(Aim aim, Sky sky)
+    : aim_(std::move(aim)), sky_(std::move(sky)), grid_(aim_.elements(), sky_.points())
 {
     grid_.resize(grid_.capacity());
     for (int k = 0; k < grid_.size(); ++k) {
-        const Vector steering = aim.steering(first_ + (k + 0.5) * step_).normalized();
-        std::copy(steering.begin(), steering.end(), grid_.row(k));
+        const Vector wave = sky_.wave(sky_.point(k));
+        std::copy(wave.begin(), wave.end(), grid_.row(k));
     }
+}
+
+Eigen::ArrayXf DirectionSearch::shares(const Matrix& columns) const
+{
+    Eigen::ArrayXf share = Eigen::ArrayXf::Zero(grid_.size());
+    Eigen::ArrayXcf response(grid_.size());
+    for (Index k = 0; k < columns.cols(); ++k) {
+        grid_.apply(columns.col(k), response.data());
+        share += response.abs2();
+    }
+    return share;
 }
 
 std::vector<Arrival> DirectionSearch::find(const Matrix& sources) const
 {
-    const int points = grid_.size();
-    Eigen::ArrayXf share = Eigen::ArrayXf::Zero(points);
-    Eigen::ArrayXcf response(points);
-    for (Index k = 0; k < sources.cols(); ++k) {
-        grid_.apply(sources.col(k), response.data());
-        share += response.abs2();
-    }
-    const auto at = [&](int k) {
-        if (k >= 0 && k < points) {
-            return share[k];
-        }
-        return front_only_ ? 0 : share[(k + points) % points];
-    };
     std::vector<Arrival> peaks;
     const Vector ones = Vector::Ones(sources.rows());
-    for (int k = 0; k < points; ++k) {
-        if (share[k] > 1 - greatest_residual && share[k] > at(k - 1) && share[k] >= at(k + 1)) {
-            peaks.push_back(refine(sources, first_ + (k + 0.5) * step_, ones));
-        }
+    for (const int peak : sky_.peaks(shares(sources), 1 - greatest_residual)) {
+        peaks.push_back(refine(sources, sky_.point(peak), ones));
     }
+    std::vector<Arrival> arrivals = distinct(std::move(peaks));
+    arrivals.resize(std::min<std::size_t>(arrivals.size(), sources.cols()));
+    return arrivals;
+}
 
-    // Of two directions that the array cannot tell apart, the one nearer the look is kept.
+std::vector<Arrival> DirectionSearch::distinct(std::vector<Arrival> peaks) const
+{
     std::stable_sort(peaks.begin(), peaks.end(), [&](const Arrival& left, const Arrival& right) {
         const double look = aim_.looks.front();
         return std::cos((left.azimuth - look) * degree) > std::cos((right.azimuth - look) * degree);
@@ -83,27 +84,47 @@ std::vector<Arrival> DirectionSearch::find(const Matrix& sources) const
     std::stable_sort(
         arrivals.begin(), arrivals.end(),
         [](const Arrival& left, const Arrival& right) { return left.residual < right.residual; });
-    arrivals.resize(std::min<std::size_t>(arrivals.size(), sources.cols()));
     return arrivals;
 }
 
 Arrival DirectionSearch::refine(const Matrix& sources, double azimuth, const Vector& gains) const
 {
+    return refine(sources, Direction{azimuth, aim_.elevation}, gains);
+}
+
+Arrival DirectionSearch::refine(const Matrix& sources, Direction start, const Vector& gains) const
+{
     constexpr int most_steps = 5;
-    Arrival best{azimuth, {}, 2};
+    constexpr double least_gain = 1e-3; // of the residual, for which a step is taken
+    Arrival best{start.azimuth, {}, 2};
+    Direction at = start;
     for (int k = 0; k < most_steps; ++k) {
-        const Vector vector = gains.cwiseProduct(aim_.steering(azimuth)).normalized();
+        const Vector vector = gains.cwiseProduct(sky_.wave(at)).normalized();
         const Vector error = outside(sources, vector);
         if (error.squaredNorm() >= best.residual) {
             break;
         }
-        best = {aim_.array.bearing(std::remainder(azimuth, 360)), vector, error.squaredNorm()};
-        const Vector slope = outside(sources, derivative(best));
-        const double pull = slope.dot(error).real();
-        if (pull * pull <= 1e-3 * best.residual * slope.squaredNorm()) {
+        best = {aim_.array.bearing(std::remainder(at.azimuth, 360)), vector, error.squaredNorm(), 0,
+                at.elevation};
+        const Matrix slopes = sky_.slopes(at, vector);
+        const Vector aside = outside(sources, slopes.col(0));
+        const double curvature = aside.squaredNorm() + 1e-20;
+        Eigen::Vector2d step(-aside.dot(error).real() / curvature, 0);
+        double gain = step[0] * step[0] * curvature;
+        if (sky_.freedoms() == 2) {
+            Vector up = outside(sources, slopes.col(1));
+            const double coupling = aside.dot(up).real() / curvature;
+            up -= coupling * aside;
+            const double rise = -up.dot(error).real() / (up.squaredNorm() + 1e-20);
+            if (!sky_.is_barred(at, rise)) {
+                step += rise * Eigen::Vector2d(-coupling, 1);
+                gain += rise * rise * up.squaredNorm();
+            }
+        }
+        if (gain <= least_gain * best.residual) {
             break;
         }
-        azimuth -= std::clamp(pull / slope.squaredNorm() / degree, -step_, step_);
+        at = sky_.moved(at, step);
     }
     return best;
 }
@@ -111,6 +132,21 @@ Arrival DirectionSearch::refine(const Matrix& sources, double azimuth, const Vec
 Vector DirectionSearch::derivative(const Arrival& arrival) const
 {
     return Complex(0, 1) * arrival.vector.cwiseProduct(aim_.phase_slope(arrival.azimuth));
+}
+
+double misfit_of(const Arrival& arrival, const Subspace& subspace)
+{
+    const auto noise_size = static_cast<double>(subspace.elements() - subspace.sources);
+    return std::max(arrival.residual - noise_size * subspace.sampling_error(arrival.vector), 0.0);
+}
+
+double model_fit_of(const std::vector<Arrival>& arrivals, const Subspace& subspace)
+{
+    double fit = 1;
+    for (const Arrival& arrival : arrivals) {
+        fit -= misfit_of(arrival, subspace) / static_cast<double>(arrivals.size());
+    }
+    return fit;
 }
 
 } // namespace gr::rjio::kernel

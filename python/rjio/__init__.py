@@ -35,11 +35,12 @@ _HOMES = {
     "calibration": ("Calibration", "calibrate"),
     "calibration.block": ("calibrator",),
     "doa": ("find_directions",),
+    "scanning": ("scan",),
     "doa.block": ("direction_finder",),
     "gui.beam_pattern": ("beam_pattern",),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
-_SUBPACKAGES = ("calibration", "doa", "experiments", "kraken", "recordings", "scenes")
+_SUBPACKAGES = ("calibration", "doa", "experiments", "kraken", "recordings", "scanning", "scenes")
 
 __all__ = sorted(_HOME_OF)
 

@@ -14,6 +14,7 @@ PUBLIC = {
     "sources": "core",
     "array": "spatial",
     "directions": "spatial",
+    "tiling": "spatial",
     "beamformer": "stream",
     "simulator": "scene",
 }

@@ -105,6 +105,7 @@ void bind_array(py::module_& module)
              "The response to a plane wave, with elements on the last axis. Degrees.")
         .def("at_frequency", &Array::at_frequency, "frequency"_a,
              "The same antennas at another frequency in Hz. Only for an array in metres.")
+        .def("subset", &Array::subset, "channels"_a, "The listed channels alone.")
         .def("__len__", &Array::elements)
         .def("__repr__",
              [](const Array& array) {

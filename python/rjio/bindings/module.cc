@@ -4,10 +4,13 @@
 #include <gnuradio/rjio/simd.h>
 #include <gnuradio/rjio/sources.h>
 
+void bind_directions(py::module_& module);
+
 PYBIND11_MODULE(_native, module)
 {
     using namespace gr::rjio;
     bind_array(module);
+    bind_directions(module);
     bind_beamformer(module);
     bind_scene(module);
     bind_blocks(module);

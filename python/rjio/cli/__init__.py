@@ -14,6 +14,7 @@ from typing import NoReturn
 from .. import __version__
 
 COMMANDS = {
+    "scan": "list what is on the air: band, time and direction",
     "beamform": "remove the interference from a recording",
     "doa": "find the directions of the signals in a recording",
     "calibrate": "measure each channel's delay, phase and gain",

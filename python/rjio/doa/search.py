@@ -1,57 +1,30 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import numpy as np
-from scipy import optimize
+from scipy import ndimage
 
-from .._loader import Array, count_sources
-from .._types import LARGEST_SAMPLE, Samples, Values
+from .._loader import Array, azimuth_range
+from .._types import Samples, Values
 from ..recordings import Recording
+from .covariance import Moments, cycles_of, moments_of
+from .finder import METHODS, Finder
+from .grouping import transmitters
+from .result import Directions
+from .sightings import Lookout, is_wide
 
-METHODS = ("music", "capon", "bartlett")
-POOR_FIT = 0.85
-#: A further peak is a source only if this share of its plane wave lies in the signal subspace.
-LEAST_SHARE = 0.7
-
-
-@dataclass(frozen=True)
-class Directions:
-    #: Degrees, strongest first.
-    azimuths: list[float]
-    #: Of each, per element, against the noise.
-    snr_db: list[float]
-    #: How many the eigenvalues suggest. Some may be like no plane wave.
-    sources: int
-    #: The share of the arrivals that the array explains, from 0 to 1.
-    model_fit: float
-    grid: Values
-    #: Over `grid`, against the highest peak.
-    spectrum_db: Values
-
-    @property
-    def warning(self) -> str:
-        if self.model_fit >= POOR_FIT:
-            return ""
-        return (
-            f"the data fit the array model badly ({self.model_fit:.2f}): check the calibration, "
-            "the channel order and the spacing"
-        )
+#: Fewer snapshots than this for each element make too few tiles, however wide the band.
+LEAST_FOR_TILES = 128
+#: Degrees over which a tile's vote is spread, for display.
+SMOOTHING = 1.5
 
 
 def scan_range(array: Array) -> tuple[float, float]:
-    """The azimuths that the array can tell apart: half of the circle for a line."""
-    offsets = array.positions[:, :2] - array.positions[0, :2]
-    _, lengths, axes = np.linalg.svd(offsets)
-    if lengths[1] > 1e-6 * lengths[0]:
-        return 0.0, 360.0
-    along = round(float(np.degrees(np.arctan2(*axes[0]))), 6)
-    heading = array.heading or 0.0
-    along = round(along - heading, 6) % 180
-    low = heading + (along if along < 45 else along - 180)
-    return low, low + 180
+    """The azimuths that the array can tell apart, in degrees: half of the circle for a line.
+
+    For a line with a heading, the range may pass 0 or 360. Array.bearing() wraps it.
+    """
+    return azimuth_range(array)
 
 
 def find_directions(
@@ -59,93 +32,170 @@ def find_directions(
     array: Array,
     method: str = "music",
     sources: int | None = None,
-    elevation: float = 0,
+    elevation: float | None = None,
+    band: tuple[float, float] | None = None,
+    sample_rate: float | None = None,
 ) -> Directions:
-    """Counts the sources unless `sources` is given, and finds the azimuth of each."""
-    check_options(array, method, sources, elevation)
-    covariance, snapshots = covariance_of(Recording.of(samples), len(array))
-    # A dead channel would pass for a perfect noise dimension.
-    live = covariance.diagonal().real > 1e-6 * np.median(covariance.diagonal().real)
-    values, vectors = (part[..., ::-1] for part in np.linalg.eigh(covariance[np.ix_(live, live)]))
-    values = np.maximum(values / values[0], 1e-12)
-    count = min(
-        count_sources(list(values), snapshots) if sources is None else sources, len(values) - 1
-    )
+    """Counts the sources, and finds the direction of each.
 
-    def parts(azimuths: Values | float) -> Values:
-        """Unit plane waves, in the eigenvectors' coordinates."""
-        return (
-            array.steering(azimuths, elevation)[..., live] @ vectors.conj() / np.sqrt(len(values))
-        )
+    samples: (snapshots, elements), or a recording.
+    method: "music", which also splits coherent paths, "capon" or "bartlett".
+    sources: how many to look for, in place of the count.
+    elevation: of the sources, in degrees. By default it is searched, if the array can tell it.
+    band: (low, high) in hertz from the centre, or in cycles a sample if there is no sample rate.
+    sample_rate: in Hz; by default the recording's. With an array in metres, steering then follows
+        frequency across a wide band.
 
-    def spectrum(azimuths: Values | float) -> Values:
-        shares = abs(parts(azimuths)) ** 2
-        if method == "bartlett":
-            return shares @ values
-        return 1 / (
-            shares @ (1 / values) if method == "capon" else shares[..., count:].sum(axis=-1) + 1e-14
-        )
-
-    low, high = scan_range(array)
-    aperture = np.linalg.norm(np.ptp(array.positions, axis=0))
-    grid = np.linspace(low, high, int((high - low) * np.clip(aperture / 2, 4, 40)) + 1)
-    heights = spectrum(grid)
-    peaks = peaks_of(spectrum, grid, heights, count)
-    shares = (abs(parts(peaks)[:, :count]) ** 2).sum(axis=1)
-    if sources is None and count > 0:
-        kept = shares >= min(LEAST_SHARE, shares.max())
-        peaks, shares = peaks[kept], shares[kept]
-
-    powers = abs(np.linalg.pinv(parts(peaks).T, 1e-2)) ** 2 @ (values - values[count:].mean())
-    snr_db = 10 * np.log10(np.maximum(powers / values[count:].mean() / len(values), 1e-6))
-    order = np.argsort(-snr_db)
-    fit = float(np.average(shares, weights=10 ** (snr_db / 10))) if len(peaks) else 1.0
-    return Directions(
-        array.bearing(peaks[order]).tolist(),
-        snr_db[order].tolist(),
-        count,
-        fit,
-        grid,
-        10 * np.log10(heights / heights.max()),
+    >>> rjio.find_directions(x, rjio.uca(5, 0.35), band=(-50e3, 50e3), sample_rate=2.4e6).azimuths
+    """
+    check_options(array, method, sources)
+    recording = Recording.of(samples)
+    rate = recording.sample_rate if sample_rate is None else sample_rate
+    return directions_in(
+        recording, Finder(array, rate, elevation), cycles_of(band, rate), method, sources
     )
 
 
-def check_options(array: Array, method: str, sources: int | None, elevation: float) -> None:
+def check_options(array: Array, method: str, sources: int | None) -> None:
     if method not in METHODS:
         raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
     if sources is not None and sources not in range(1, len(array)):
         raise ValueError(f"sources must be from 1 to {len(array) - 1}, not {sources!r}")
-    if not -90 < elevation < 90:
-        raise ValueError(f"elevation must be between -90 and 90, not {elevation!r}")
 
 
-def covariance_of(recording: Recording, elements: int) -> tuple[Values, int]:
-    recording.check_elements(elements)
-    total, count = np.zeros((elements, elements), complex), 0
-    for chunk in recording.chunks():
-        valid = chunk[(abs(chunk) < LARGEST_SAMPLE).all(axis=1) & chunk.any(axis=1)].astype(complex)
-        total += valid.T @ valid.conj()
-        count += len(valid)
-    if np.count_nonzero(total.diagonal()) < 2:
-        raise ValueError(f"{recording.name} has signal on fewer than two channels")
-    return total / count, count
+def directions_in(
+    recording: Recording,
+    finder: Finder,
+    band: tuple[float, float],
+    method: str,
+    sources: int | None,
+) -> Directions:
+    """With the band in cycles a sample."""
+    recording.check_elements(len(finder.array))
+    low, high = scan_range(finder.array)
+    aperture = np.linalg.norm(np.ptp(finder.positions, axis=0))
+    grid = np.linspace(low, high, int((high - low) * np.clip(aperture / 2, 4, 40)) + 1)
+    sources = None if sources is None else int(sources)
+    if is_wide(finder, band) and recording.length >= LEAST_FOR_TILES * recording.channels:
+        return from_tiles(recording, finder, band, method, sources, grid)
+    return from_covariance(moments_of(recording, band), finder, band, method, sources, grid)
 
 
-def peaks_of(
-    spectrum: Callable[[float], Values], grid: Values, heights: Values, count: int
-) -> Values:
-    """The highest `count`, refined between the grid's points."""
-    circle = grid[-1] - grid[0] == 360
-    inner = heights[:-1] if circle else heights
-    padded = np.pad(inner, 1, "wrap") if circle else np.pad(inner, 1)
-    tops = np.flatnonzero((inner > padded[:-2]) & (inner >= padded[2:]))
+def from_tiles(
+    recording: Recording,
+    finder: Finder,
+    band: tuple[float, float],
+    method: str,
+    sources: int | None,
+    grid: Values,
+) -> Directions:
+    """For a wide band: each tile has its own steering, and the tiles vote."""
+    lookout = Lookout(recording, finder, band, None)
+    seen = lookout.sightings(method, jointly=True)
+    groups = transmitters(seen, finder, lookout.bins, by_band=False)
+    groups = sorted(groups[:sources], key=lambda group: -group.energy)
+    places = [group.candidates(finder, lookout.live) for group in groups]
+
     step = grid[1] - grid[0]
-    peaks = []
-    for top in tops[np.argsort(-inner[tops], kind="stable")][:count]:
-        bounds = grid[top] + np.array([-step, step])
-        bounds = bounds if circle else np.clip(bounds, grid[0], grid[-1])
-        best = optimize.minimize_scalar(
-            lambda azimuth: 1 / spectrum(azimuth), bounds=bounds, method="bounded"
+    azimuths = grid[0] + (np.degrees(np.arctan2(*seen["unit"].T[:2])) - grid[0]) % 360
+    votes = np.histogram(
+        azimuths, np.append(grid, grid[-1] + step) - step / 2, weights=seen["weight"]
+    )[0]
+    edges = "wrap" if np.ptp(grid) == 360 else "constant"
+    votes = ndimage.gaussian_filter1d(votes.astype(float), SMOOTHING / step, mode=edges)
+    noise = lookout.noise * recording.length * (band[1] - band[0])
+    return Directions(
+        [place[0][0] for place in places],
+        [float(10 * np.log10(group.energy / noise)) for group in groups],
+        len(groups),
+        1 - float(np.mean([group.mean("misfit") for group in groups] or [0])),
+        grid,
+        10 * np.log10(np.maximum(votes / (votes.max() or 1), 1e-4)),
+        [place[0][1] for place in places],
+        [place[1:] for place in places],
+    )
+
+
+def is_carrier(offset: Values, finder: Finder, live: tuple[int, ...]) -> bool:
+    """Whether a constant is too like a plane wave for chance, and unlike a shared offset."""
+    unit = offset[list(live)] / (np.linalg.norm(offset[list(live)]) or 1)
+    if not unit.any() or abs(unit.sum()) ** 2 > len(live) / 2:
+        return False
+    search = finder.search(1.0, live)
+    share = search.nearest(unit[None])[0, 2]
+    spare = len(live) - 1 - (1 + search.searches_elevation) / 2
+    return bool(max(1 - share, 1e-3) ** spare * len(live) < 1e-3)
+
+
+def from_covariance(
+    moments: Moments,
+    finder: Finder,
+    band: tuple[float, float],
+    method: str,
+    sources: int | None,
+    grid: Values,
+) -> Directions:
+    live, covariance, notes = moments.live, moments.covariance, []
+    if np.linalg.norm(moments.offset) ** 2 > covariance.trace().real / len(live):
+        if is_carrier(moments.offset, finder, live):
+            covariance = covariance + np.outer(moments.offset, moments.offset.conj())
+        elif np.linalg.norm(moments.offset) ** 2 > covariance.trace().real:
+            notes.append("a DC offset was left out; to find a carrier there, tune a little off it")
+    scale = float(finder.scale(sum(band) / 2))
+    waves = finder.waves(
+        covariance[None],
+        np.array([moments.snapshots]),
+        np.array([scale]),
+        live,
+        method,
+        sources,
+        True,
+    )
+    count = int(waves["sources"].max(initial=0))
+    if sources is None and count + 1 == len(live) > len(waves) + 1:
+        notes.append(
+            "there may be more sources than the array can tell apart: give a band, or scan"
         )
-        peaks.append(best.x % 360 if circle else best.x)
-    return np.array(peaks)
+    places = [
+        finder.candidates(wave["azimuth"], wave["elevation"], wave["doubt"], scale, live)
+        for wave in waves
+    ]
+    found = np.reshape([place[0] for place in places], (-1, 2))
+    array = finder.tuned(scale).subset(live)
+    # Coherent paths share an eigenvector, so MUSIC's spectrum shows them only once they are fitted.
+    paths = array.steering(*found.T).T if len(found) > count else None
+    heights = np.max(
+        [
+            spectrum(covariance[np.ix_(live, live)], array.steering(grid, up), method, count, paths)
+            for up in set(found[:, 1]) or [finder.elevation or 0]
+        ],
+        axis=0,
+    )
+    return Directions(
+        found[:, 0].tolist(),
+        (10 * np.log10(waves["power"] / waves["noise"])).tolist(),
+        count,
+        float(waves["fit"].min(initial=1)),
+        grid,
+        10 * np.log10(heights / heights.max()),
+        found[:, 1].tolist(),
+        [place[1:] for place in places],
+        tuple(notes),
+    )
+
+
+def spectrum(
+    covariance: Values, waves: Values, method: str, count: int, paths: Values | None
+) -> Values:
+    """The method's height for each row of `waves`, for display."""
+    values, vectors = (part[..., ::-1] for part in np.linalg.eigh(covariance))
+    values = np.maximum(values / (values[0] or 1), 1e-12)
+    if paths is not None:
+        vectors, count = np.linalg.svd(paths)[0], paths.shape[1]
+    shares = abs(waves @ vectors.conj()) ** 2 / len(values)
+    if method == "bartlett":
+        return shares @ values
+    floor = 1e-14 if paths is None else 1e-6
+    return 1 / (
+        shares @ (1 / values) if method == "capon" else shares[:, count:].sum(axis=1) + floor
+    )

@@ -1,0 +1,194 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A recording, cut into tiles of time and frequency, and the plane waves in each tile."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from .._loader import Tiling
+from .._types import Values
+from ..recordings import Recording
+from .finder import Finder, live_channels, unit_vectors
+from .spectrogram import Spectrogram
+
+#: One wave in one tile.
+SIGHTING = np.dtype(
+    [
+        ("low", float),  # cycles a sample
+        ("high", float),
+        ("start", float),  # snapshots
+        ("stop", float),
+        ("area", float),  # bandwidth times duration
+        ("power", float),  # densities, at each element
+        ("noise", float),
+        ("misfit", float),  # as in WAVE
+        ("doubt", float),
+        ("scale", float),  # its frequency over the centre's
+        ("unit", float, 3),  # towards the source
+        ("weight", float),  # the precision of that
+        ("crowded", bool),  # the tile holds as many sources as the array can count
+    ]
+)
+MOST_BINS = 1024
+#: The longest tile, in frames.
+BLOCK = 512
+#: Bounds the memory of a row of covariances, in bins times elements squared.
+ROW_TERMS = 1 << 20
+#: So many tiles take a second or so. A recording that is short enough gets smaller ones.
+AFFORDABLE_TILES = 8192
+#: Radians by which the phases may spread across a tile before it counts as more than one wave.
+NARROW = 0.02
+#: Radians by which they must spread across the array, at a band's low end, to give a direction.
+LEAST_SIZE = 0.15
+#: With one dimension of noise, nothing checks a wave, and further sources may bend it.
+CROWDED_DOUBT = 0.02
+#: Past this many, like sightings are pooled.
+MOST_SIGHTINGS = 1 << 15
+
+
+def power_of_two(value: float) -> int:
+    """The largest that is not over the value, or 1."""
+    return 1 << max(int(value).bit_length() - 1, 0)
+
+
+def is_wide(finder: Finder, band: tuple[float, float]) -> bool:
+    """Whether one wave looks like different ones from end to end of the band."""
+    return finder.size * finder.stretch * (band[1] - band[0]) / np.sqrt(12) > NARROW
+
+
+class Lookout:
+    """Goes through a recording once, in bounded memory."""
+
+    def __init__(
+        self, recording: Recording, finder: Finder, band: tuple[float, float], bins: int | None
+    ) -> None:
+        elements = recording.channels
+        most = power_of_two(ROW_TERMS / elements**2)
+        if bins is None:
+            bins = min(MOST_BINS, most, max(power_of_two(2 * np.sqrt(recording.length)), 8))
+        elif not 8 <= bins <= most or bins != power_of_two(bins):
+            raise ValueError(f"bins must be a power of two from 8 to {most}, not {bins!r}")
+        if recording.length < 2 * bins:
+            raise ValueError(
+                f"{recording.name} has {recording.length} snapshots, but {2 * bins} are needed"
+            )
+        self.bins = bins
+        #: The channels that have never been dead.
+        self.live = tuple(range(elements))
+        #: The mean density of the noise, where there were waves.
+        self.noise = 1.0
+        self._recording, self._finder, self._band = recording, finder, band
+        # A slow stream leaves time for small tiles too: a second's worth takes at most a second.
+        cells = 2 * min(recording.length, 8 * (finder.sample_rate or np.inf))
+        area = power_of_two(np.clip(cells / AFFORDABLE_TILES, 8 * elements, 128 * elements))
+        slope = finder.size * finder.stretch / np.sqrt(12) / bins
+        widest = power_of_two(min(NARROW / slope, bins)) if slope else bins
+        self._tiling = Tiling(elements, bins, area, widest)
+
+    def sightings(
+        self,
+        method: str = "music",
+        jointly: bool = False,
+        watch: Callable[[Values], object] | None = None,
+    ) -> Values:
+        """As SIGHTING. `watch` is shown each run of frames."""
+        found, count = [np.zeros(0, SIGHTING)], 0
+        for first, tiles, covariances in self._blocks(watch):
+            found.append(self._examine(first, tiles, covariances, method, jointly))
+            count += len(found[-1])
+            if count > 2 * MOST_SIGHTINGS:
+                found = [pooled(np.concatenate(found), self._finder.size)]
+                count = len(found[0])
+        seen = np.concatenate(found)
+        if len(seen):
+            self.noise = float(np.exp(np.average(np.log(seen["noise"]), weights=seen["area"])))
+        return seen
+
+    def _blocks(
+        self, watch: Callable[[Values], object] | None
+    ) -> Iterator[tuple[int, Values, Values]]:
+        """Each block's first frame, its tiles and their covariances."""
+        recording, hop = self._recording, self.bins // 2
+        spectrogram = Spectrogram(recording.channels, self.bins)
+        total = recording.length // hop - 1
+        # Runs that fit the cache are transformed faster.
+        run = power_of_two((1 << 17) / (recording.channels * self.bins))
+        spectrogram.add(recording.read(0, hop))
+        edges = [*range(0, total, BLOCK), total]
+        if len(edges) > 2:  # the last block would be too short to show much
+            edges[-2] = min(edges[-2], total - BLOCK // 2)
+        gain = 0.0
+        for first, last in pairwise(edges):
+            for frame in range(first, last, run):
+                samples = recording.read((frame + 1) * hop, min(run, last - frame) * hop)
+                spectra = spectrogram.add(samples)
+                if watch:
+                    watch(spectra)
+                # Fourth powers are summed in single precision, which only usual levels survive.
+                if not gain and (peak := float(abs(spectra).max())):
+                    gain = 1 if 1e-4 < peak < 1e4 else 1 / peak
+                self._tiling.add(spectra if gain in (0, 1) else spectra * np.float32(gain))
+            yield first, *self._tiling.cut()
+
+    def _examine(
+        self, first: int, tiles: Values, covariances: Values, method: str, jointly: bool
+    ) -> Values:
+        frame, frames, column, columns, cells = tiles.T
+        low = (column - 0.5) / self.bins - 0.5
+        high = low + columns / self.bins
+        scales = self._finder.scale((low + high) / 2)
+        valid = np.isfinite(covariances).all(axis=(1, 2)) & (cells > 0)
+        live = live_channels((frames * columns)[valid] @ covariances[valid].diagonal(0, 1, 2).real)
+        if len(live) < 2:
+            return np.zeros(0, SIGHTING)
+        if len(common := tuple(sorted({*live} & {*self.live}))) > 1:
+            self.live = common
+        inside = np.minimum(high, self._band[1]) - np.maximum(low, self._band[0])
+        valid &= inside >= np.minimum(high - low, self._band[1] - self._band[0]) / 2
+        valid &= (scales > 0.5) | (self._finder.size * scales > LEAST_SIZE)
+        chosen = np.flatnonzero(valid)
+        # Tiles are many, and are chosen for looking unusual, so each must prove more than usual.
+        # A strong signal's own ups and downs lower the count too, so it has a floor.
+        snapshots = np.maximum(cells / 2, np.minimum(frames * columns / 2, 8 * len(live)))
+        waves = self._finder.waves(
+            covariances[chosen], snapshots[chosen], scales[chosen], live, method, None, jointly
+        )
+        tile = chosen[waves["covariance"].astype(int)]
+
+        seen: Values = np.zeros(len(waves), SIGHTING)
+        for name in ("power", "noise", "misfit", "doubt"):
+            seen[name] = waves[name]
+        seen["low"], seen["high"], seen["scale"] = low[tile], high[tile], scales[tile]
+        # A frame stands for the middle half of its window, and the outermost for the ends too.
+        hop, length = self.bins / 2, self._recording.length
+        start = (first + frame[tile] + 0.5) * hop
+        stop = start + frames[tile] * hop
+        seen["start"] = np.where(start < hop, 0, start)
+        seen["stop"] = np.where(stop > length - 1.5 * hop, length, stop)
+        seen["area"] = (frames * columns)[tile] / 2
+        seen["crowded"] = (waves["sources"] + 1 == len(live)) & (waves["sources"] > 1)
+        seen["doubt"] += CROWDED_DOUBT * seen["crowded"]
+        seen["weight"] = scales[tile] ** 2 / (seen["doubt"] + 1e-4)
+        seen["unit"] = unit_vectors(waves["azimuth"], waves["elevation"])
+        return seen
+
+
+def pooled(seen: Values, size: float) -> Values:
+    """At most MOST_SIGHTINGS: those of one band and nearly one direction become one."""
+    places = np.round(seen["unit"] * (10 * size * seen["scale"])[:, None])
+    keys = np.column_stack([seen["low"], seen["high"], seen["crowded"], places + 0.0])
+    _, first, pool = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    pool, pools = pool.ravel(), seen[first]
+    for name in ("area", "weight"):
+        pools[name] = np.bincount(pool, seen[name])
+    for name in ("power", "noise", "misfit", "doubt"):
+        pools[name] = np.bincount(pool, seen[name] * seen["area"]) / pools["area"]
+    for axis in range(3):
+        pools["unit"][:, axis] = np.bincount(pool, seen["unit"][:, axis] * seen["weight"])
+    pools["unit"] /= np.linalg.norm(pools["unit"], axis=1, keepdims=True)
+    np.minimum.at(pools["start"], pool, seen["start"])
+    np.maximum.at(pools["stop"], pool, seen["stop"])
+    return pools[np.argsort(-pools["weight"])[:MOST_SIGHTINGS]]
