@@ -19,8 +19,10 @@ Comb::Comb(int count, int decimation, double shift, double centre, double width)
     const auto nearest = [&](double edge) {
         return static_cast<int>(std::lround((edge - shift) / step));
     };
-    first = nearest(centre - width / 2);
-    size = std::min(nearest(centre + width / 2) - first + 1, count);
+    // One more at each edge lets the weights between subbands be right up to it.
+    const int spare = decimation == 1 ? 1 : 0;
+    first = nearest(centre - width / 2) - spare;
+    size = std::min(nearest(centre + width / 2) + spare - first + 1, count);
 }
 
 // A spare row for each subband keeps them out of each other's cache sets.

@@ -73,6 +73,12 @@ Eigensystem spanned_by(const Matrix& loadings)
 
 } // namespace
 
+Index distinct_among(RealVector& values, double snapshots)
+{
+    values = values.cwiseMax(resolution * values[0]);
+    return count_distinct(values, snapshots);
+}
+
 Subspace::Subspace(const Matrix& covariance, double snapshots)
     : Eigensystem(eigensystem(covariance)), snapshots(snapshots)
 {

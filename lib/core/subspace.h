@@ -6,6 +6,9 @@
 namespace gr::rjio::kernel
 {
 
+/// Raises the eigenvalues that rounding has spoilt, and counts those that stand out from the rest.
+Index distinct_among(RealVector& values, double snapshots);
+
 /// A covariance split into sources and noise.
 struct Subspace : Eigensystem {
     /// `snapshots` is the number of independent ones that the covariance averages.

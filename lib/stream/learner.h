@@ -35,8 +35,10 @@ public:
 
     /// A column for each beam, and a row for each working channel.
     const Matrix& weights() const { return weights_; }
-    /// Null while too few channels work for it, and the weights are delay-and-sum.
-    const Algorithm* algorithm() const { return algorithm_.get(); }
+    Status status(int beam) const { return algorithm_ ? algorithm_->status(beam) : Status{}; }
+    Pace pace() const { return algorithm_ ? algorithm_->pace() : Pace{}; }
+    const Plan& plan() const { return *plan_; }
+    Aim aim() const { return aim(*plan_); }
 
     /// Sets the next frame's length as if an update had just been made.
     void schedule();
@@ -63,6 +65,7 @@ private:
     std::vector<int> channels_;
     double frequency_;
     int lookahead_;
+    /// Null while too few channels work for it, and the weights are delay-and-sum.
     OwnedAlgorithm algorithm_;
     Apart<Solved> apart_;
     Matrix weights_;

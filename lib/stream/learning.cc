@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "stream/learning.h"
 
+#include "stream/screen.h"
+
 namespace gr::rjio::kernel
 {
 namespace
@@ -24,9 +26,11 @@ Learning::Learning(const std::shared_ptr<const Plan>& plan, const std::vector<in
     const int wanted = tuning.subbands.value_or(std::min(default_subbands, tuning.bins / 4));
     const int count = plan->method.chooses_subbands ? 1 : wanted / decimation();
     if (count > 1) {
+        if (decimation() == 1) {
+            filter_.reset();
+        }
         subbands_.emplace(elements, count);
-        comb_ = Comb(count, decimation(), filter_ ? filter_->shift() : 0, tuning.centre(),
-                     tuning.width());
+        comb_ = comb_of(count);
         for (int k = 0; k < comb_.size; ++k) {
             learners_.emplace_back(plan, channels, comb_.frequency(k), 0);
         }
@@ -36,6 +40,17 @@ Learning::Learning(const std::shared_ptr<const Plan>& plan, const std::vector<in
     const int lookahead = std::clamp(in_hand / decimation(), 0, most_lookahead);
     lag_ = tuning.delay - lookahead * decimation();
     learners_.emplace_back(plan, channels, tuning.centre(), lookahead);
+    const int fine = Refiner::subbands_for(tuning, elements, decimation());
+    if (plan->method.chooses_subbands && fine > 0 && elements >= min_elements) {
+        comb_ = comb_of(fine);
+        refiner_.emplace(*plan, comb_, learners_[0]);
+    }
+}
+
+Comb Learning::comb_of(int subbands) const
+{
+    return {subbands, decimation(), filter_ ? filter_->shift() : 0, plan_->tuning.centre(),
+            plan_->tuning.width()};
 }
 
 int Learning::frame_length() const
@@ -48,24 +63,30 @@ int Learning::frame_length() const
 
 void Learning::learn(const Frame& frame, Combiner& combiner, EventLog& log)
 {
-    if (!filter_) {
-        learn_selected(frame, combiner, log);
-    } else if (filter_->push(frame, frame_length())) {
-        learn_selected(filter_->output(), combiner, log);
+    const bool block_ready =
+        filter_ && filter_->push(frame, frame_length()) && !is_silent(filter_->output());
+    Learner& whole = learners_[0];
+    if (!subbands_ && !filter_ && whole.learn(frame, log)) {
+        combiner.adopt(spread(whole.weights()), lag_);
+    } else if (!subbands_ && block_ready) {
+        whole.feed(filter_->output(), log, [&](int done) {
+            combiner.adopt(spread(whole.weights()), lag_ - filter_->age(done));
+        });
+    }
+    // Subbands are cut from the input where they can be, since the filter's skirts distort them.
+    if (decimation() == 1) {
+        learn_finely(frame, combiner, log);
+    } else if (block_ready) {
+        learn_finely(filter_->output(), combiner, log);
     }
 }
 
-void Learning::learn_selected(const Frame& frame, Combiner& combiner, EventLog& log)
+void Learning::learn_finely(const Frame& frame, Combiner& combiner, EventLog& log)
 {
-    Learner& whole = learners_[0];
     if (subbands_) {
         subbands_->push(frame, [&] { learn_subbands(combiner, log); });
-    } else if (filter_) {
-        whole.feed(frame, log, [&](int done) {
-            combiner.adopt(spread(whole.weights()), lag_ - filter_->age(done));
-        });
-    } else if (whole.learn(frame, log)) {
-        combiner.adopt(spread(whole.weights()), lag_);
+    } else if (refiner_ && refiner_->learn(frame, learners_[0])) {
+        combiner.shape(response());
     }
 }
 
@@ -85,22 +106,23 @@ void Learning::learn_subbands(Combiner& combiner, EventLog& log)
 void Learning::hand_over(Combiner& combiner)
 {
     combiner.adopt(spread(middle().weights()));
-    std::vector<Matrix> points;
+    combiner.shape(response());
+}
+
+/// Empty while the weights are flat.
+Response Learning::response()
+{
+    std::vector<Matrix> points = refiner_ ? refiner_->weights() : std::vector<Matrix>{};
     for (std::size_t k = 0; subbands_ && k < learners_.size(); ++k) {
         points.push_back(learners_[k].weights());
     }
-    combiner.shape(response(points, comb_));
-}
-
-Response Learning::response(std::vector<Matrix> points, const Comb& comb)
-{
     if (points.empty()) {
         return {};
     }
     for (Matrix& point : points) {
         point = spread(point);
     }
-    return Response::through(points, comb.frequency(0), comb.step, plan_->tuning.bins);
+    return Response::through(points, comb_.frequency(0), comb_.step, plan_->tuning.bins);
 }
 
 /// Adds rows of zeros for the failed channels.
@@ -118,6 +140,9 @@ void Learning::steer(const std::shared_ptr<const Plan>& plan, EventLog& log)
     for (Learner& learner : learners_) {
         learner.steer(plan, log);
     }
+    if (refiner_) {
+        refiner_->steer(learners_[0]);
+    }
     plan_ = plan;
 }
 
@@ -130,18 +155,20 @@ void Learning::resume()
 
 Status Learning::status(int beam) const
 {
-    const Algorithm* algorithm = middle().algorithm();
-    Status status = algorithm != nullptr ? algorithm->status(beam) : Status{};
+    Status status = middle().status(beam);
+    if (refiner_) {
+        refiner_->report(beam, status);
+    }
     if (plan_->tuning.delay > 0) {
-        status["subbands"] = subbands_ ? subbands_->count() * decimation() : 1;
+        const bool shaped = subbands_ || (refiner_ && refiner_->in_force());
+        status["subbands"] = shaped ? comb_.count * decimation() : 1;
     }
     return status;
 }
 
 double Learning::memory() const
 {
-    const Algorithm* algorithm = middle().algorithm();
-    return (algorithm != nullptr ? algorithm->pace() : Pace{}).memory * decimation();
+    return middle().pace().memory * decimation();
 }
 
 } // namespace gr::rjio::kernel

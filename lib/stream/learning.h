@@ -4,7 +4,7 @@
 #include "core/subbands.h"
 #include "stream/band_filter.h"
 #include "stream/combiner.h"
-#include "stream/learner.h"
+#include "stream/refiner.h"
 
 namespace gr::rjio::kernel
 {
@@ -34,10 +34,11 @@ public:
 
 private:
     int decimation() const { return filter_ ? filter_->decimation() : 1; }
-    void learn_selected(const Frame& frame, Combiner& combiner, EventLog& log);
+    void learn_finely(const Frame& frame, Combiner& combiner, EventLog& log);
     void learn_subbands(Combiner& combiner, EventLog& log);
     const Matrix& spread(const Matrix& weights);
-    Response response(std::vector<Matrix> points, const Comb& comb);
+    Comb comb_of(int subbands) const;
+    Response response();
     const Learner& middle() const { return learners_[learners_.size() / 2]; }
 
     std::shared_ptr<const Plan> plan_;
@@ -49,6 +50,7 @@ private:
     Comb comb_;
     /// One for the whole band, or one for each subband in it.
     std::vector<Learner> learners_;
+    std::optional<Refiner> refiner_;
     Matrix spread_;
 };
 

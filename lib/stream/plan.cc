@@ -59,14 +59,22 @@ std::vector<int> Plan::all_channels() const
     return channels;
 }
 
+std::optional<double> Plan::radio_frequency(double frequency) const
+{
+    const auto centre = array.frequency();
+    if (!centre || options.count("sample_rate") == 0) {
+        return std::nullopt;
+    }
+    // Sound reaches down to 0 Hz, where there is no wavelength.
+    constexpr double lowest = 1e-3;
+    return std::max(*centre + frequency * tuning.sample_rate, lowest * *centre);
+}
+
 Aim Plan::aim(const std::vector<int>& channels, double frequency) const
 {
     Aim aim{array.subset(channels), looks};
-    if (const auto centre = array.frequency(); centre && options.count("sample_rate") > 0) {
-        // Sound reaches down to 0 Hz, where an array has no wavelength.
-        constexpr double lowest = 1e-3;
-        aim.array = aim.array.at_frequency(
-            std::max(*centre + frequency * tuning.sample_rate, lowest * *centre));
+    if (const auto hertz = radio_frequency(frequency)) {
+        aim.array = aim.array.at_frequency(*hertz);
     }
     OptionReader reader(options, array.elements(), channels);
     read_aim(reader, aim);

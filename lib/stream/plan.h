@@ -17,7 +17,10 @@ public:
     /// The same plan with an option changed, or taken away.
     Plan with(const std::string& option, const std::optional<OptionValue>& value) const;
 
-    /// For these channels alone, at a frequency in cycles a sample from the centre.
+    /// In hertz, for a frequency in cycles a sample from the centre. None unless the array is in
+    /// metres and the sample rate is known.
+    std::optional<double> radio_frequency(double frequency) const;
+    /// For these channels alone, at such a frequency.
     Aim aim(const std::vector<int>& channels, double frequency) const;
     /// Throws std::invalid_argument if an option is unknown or does not suit the channels.
     std::unique_ptr<Algorithm> make(const Aim& aim, const std::vector<int>& channels) const;

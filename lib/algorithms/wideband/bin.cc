@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "algorithms/wideband/bin.h"
+
+#include "core/subspace.h"
+
+#include <algorithm>
+
+namespace gr::rjio::kernel
+{
+namespace
+{
+
+/// The usual correlation between two sources' unit vectors.
+constexpr double overlap = 0.3;
+/// An eigenvector with this share of the wanted power may be the wanted signal's own.
+constexpr double rival = 0.5;
+/// The look's error may be this many times what is expected, before the flat weights are blamed.
+constexpr double patience = 3;
+
+/// The power along a unit vector, by weights that are loaded with their own output power. They
+/// are slow to cancel a signal that fits the vector only roughly.
+double power_along(const Bin& bin, const Vector& unit, int rounds)
+{
+    const Eigen::ArrayXd shares = unit.cwiseAbs2();
+    Eigen::ArrayXd gains = Eigen::ArrayXd::Ones(shares.size());
+    for (int round = 0; round < rounds; ++round) {
+        gains = (bin.powers + (bin.powers * shares * gains.square()).sum()).inverse();
+        gains /= (shares * gains).sum();
+    }
+    return (bin.excess * shares * gains.square()).sum() + 1e-6 * bin.noise;
+}
+
+} // namespace
+
+Bin::Bin(const Matrix& covariance, double snapshots) : snapshots(snapshots)
+{
+    Eigensystem modes = eigensystem(covariance);
+    vectors = std::move(modes.vectors);
+    sources = distinct_among(modes.values, snapshots);
+    powers = modes.values.cwiseMax(1e-60); // a noiseless tone leaves other subbands empty
+    noise = powers.tail(elements() - sources).mean();
+    powers.tail(elements() - sources) = noise;
+    excess = powers - noise;
+}
+
+Opinions::Opinions(const Bin& bin, const Vector& presumed, const Vector& flat, double misfit,
+                   bool seen)
+    : bin_(bin)
+{
+    constexpr int rounds = 4;
+    Vector among_sources = presumed;
+    among_sources.tail(bin.elements() - bin.sources).setZero();
+    // An unseen signal lies under the noise, however strong a source that is somewhat like it.
+    const double power =
+        seen ? power_along(bin, among_sources.normalized(), rounds)
+             : std::min(power_along(bin, presumed, rounds), bin.noise / std::sqrt(bin.snapshots));
+
+    // The variance of the true vector along each eigenvector: by sampling, and by its overlap with
+    // a weaker source. The presumed vector is believed only as far as that goes.
+    const Eigen::ArrayXd ratios = bin.excess / power;
+    const Eigen::ArrayXd room = (overlap * ratios).square() +
+                                bin.noise * (bin.noise + power) / (bin.snapshots * power * power);
+    const Eigen::ArrayXd belief = (ratios > rival).select(1, room / (room + misfit));
+
+    const Eigen::ArrayXd roots = bin.powers.sqrt();
+    by_look_ = presumed.array() * (belief / roots);
+    const double output = 1 / by_look_.squaredNorm();
+    by_look_.normalize();
+    const Eigen::ArrayXd audible = bin.excess / bin.powers;
+    const Eigen::ArrayXd others = audible * (1 - by_look_.array().abs2());
+    sampling_leak_ = (belief.square() * others).sum() / bin.snapshots;
+    expected_leak_ = sampling_leak_ + misfit * output * (belief * others / bin.powers).sum();
+
+    by_flat_ = flat.array() * roots * (bin.excess > 0).select(1, belief);
+    const Complex gain = by_look_.dot(by_flat_);
+    const bool comparable = seen && std::norm(gain) > 1e-12 * by_flat_.squaredNorm();
+    by_flat_ = comparable ? Vector(by_flat_ / gain) : by_look_;
+    disagreement_ = ((by_flat_ - by_look_).array().abs2() * audible).sum();
+}
+
+Extraction Opinions::settle(double disagreement) const
+{
+    const double flat_leak = std::max(disagreement - patience * expected_leak_, 0.0);
+    const double lean = expected_leak_ / (expected_leak_ + flat_leak + 1e-30);
+    const Vector filter = by_look_ + lean * (by_flat_ - by_look_);
+    const Vector wanted = Vector(filter.array() * bin_.powers.sqrt()).normalized();
+    const Eigen::ArrayXd parts = wanted.array().abs2() / bin_.powers;
+    const double power = (parts * bin_.excess / bin_.powers).sum() / std::pow(parts.sum(), 2);
+    // A signal too faint to measure is taken to be just that faint, so that its bin still counts.
+    return {wanted, std::max(power, bin_.noise / std::sqrt(bin_.snapshots)),
+            (by_flat_ == by_look_ ? 1 : 1 - lean) * sampling_leak_};
+}
+
+} // namespace gr::rjio::kernel

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/linalg.h"
+
+namespace gr::rjio::kernel
+{
+
+/// One subband's covariance, in the coordinates of its eigenvectors. See docs/wideband.md.
+struct Bin {
+    Bin(const Matrix& covariance, double snapshots);
+
+    Index elements() const { return powers.size(); }
+    Vector coordinates(const Vector& vector) const { return adjoint_product(vectors, vector); }
+    /// The share of a unit vector, in these coordinates, that no source explains.
+    double outside(const Vector& unit) const
+    {
+        return unit.tail(elements() - sources).squaredNorm();
+    }
+
+    Matrix vectors;
+    /// The eigenvalues, with those of noise made equal.
+    Eigen::ArrayXd powers;
+    /// Their excess over the noise.
+    Eigen::ArrayXd excess;
+    Index sources;
+    double noise;
+    double snapshots;
+};
+
+/// The wanted signal in one bin, and the filter that brings it out.
+struct Extraction {
+    /// In the bin's coordinates, and of unit norm.
+    Vector wanted;
+    /// Along that vector.
+    double power;
+    /// The share of it that a finite record lets in from the other sources.
+    double sampling_leak;
+};
+
+/// What the look and the flat weights each say about the wanted signal in one bin.
+class Opinions
+{
+public:
+    /// `presumed` is a unit vector with an error of `misfit` in each dimension, and `flat` are
+    /// weights; both are in the bin's coordinates. `seen` says that one of its sources is wanted.
+    Opinions(const Bin& bin, const Vector& presumed, const Vector& flat, double misfit, bool seen);
+
+    /// The power, against the output's, by which the two filters differ on the sources.
+    double disagreement() const { return disagreement_; }
+    /// Leans to the flat weights as far as the look's own error explains that disagreement.
+    Extraction settle(double disagreement) const;
+
+private:
+    const Bin& bin_;
+    // Whitened filters.
+    Vector by_look_;
+    Vector by_flat_;
+    double sampling_leak_;
+    double expected_leak_;
+    double disagreement_;
+};
+
+} // namespace gr::rjio::kernel
