@@ -180,6 +180,7 @@ def test_the_benchmark_reports_every_measurement():
     with open("out/bench.json") as file:
         document = json.load(file)
     [row] = document["results"]
+    assert [each["ratio"] > 0 for each in document["comparisons"]] == [True] * 4
     assert (
         min(
             row[key]
@@ -190,6 +191,7 @@ def test_the_benchmark_reports_every_measurement():
                 "flowgraph_rate",
                 "default_buffer_rate",
                 "longest_work_ms",
+                "settled_work_ms",
                 "process_mb",
             )
         )

@@ -20,10 +20,14 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from .._loader import create, lcmv, multiply_add_peak, simd_target, ula
 from .._types import Samples
-from .flowgraph import DEFAULT_BUFFER, flowgraph_rate
+from .flowgraph import DEFAULT_BUFFER, flowgraph_rate, longest_settled_work
 from .workload import CYCLE, LOOK, WARM_UP, Baseline, samples_for
 
 ROUNDS = 5
+#: The share of its top rate at which a block is fed, to time its longest work().
+REAL_TIME_SHARE = 0.1
+#: Beyond this, settling at that rate takes too long.
+MOST_PACED_ELEMENTS = 128
 peak = functools.cache(multiply_add_peak)
 
 
@@ -39,6 +43,7 @@ def describe_machine() -> dict[str, Any]:
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     return {
         "processor": model[1] if model else platform.machine(),
+        "load": os.getloadavg()[0],
         "vector_target": simd_target(),
         "multiply_add_peak": peak(),
         "blas": f"OpenBLAS {libraries[0]['version']} ({libraries[0].get('architecture')} kernels)"
@@ -48,8 +53,9 @@ def describe_machine() -> dict[str, Any]:
 
 
 def rate_of(process: Callable[[Samples], object], samples: Samples, seconds: float) -> float:
-    began, done = time.perf_counter(), 0
-    while (taken := time.perf_counter() - began) < seconds or done < CYCLE:
+    """For each second of processor time, so that a solve on another thread counts too."""
+    began, done = time.process_time(), 0
+    while (taken := time.process_time() - began) < seconds or done < CYCLE:
         process(samples)
         done += len(samples)
     return done / taken
@@ -92,5 +98,9 @@ def measure(algorithm: str, elements: int, seconds: float, thorough: bool) -> di
         pass_through = blocks.selector(gr.sizeof_gr_complex, 0, 0)
         row["pass_through_rate"] = flowgraph_rate(pass_through, elements, seconds)
         row["longest_work_ms"] = 1e3 * block.longest_work()
+        row["settled_work_ms"] = None
+        if elements <= MOST_PACED_ELEMENTS:
+            fresh, pace = lcmv(ula(elements), LOOK, algorithm), REAL_TIME_SHARE * row["rate"]
+            row["settled_work_ms"] = 1e3 * longest_settled_work(fresh, elements, pace, seconds)
         row |= memory_in_own_process(algorithm, elements)
     return row

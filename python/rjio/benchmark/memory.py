@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 from .._loader import create
-from .workload import BLOCK, LOOK, scene_for
+from .workload import BLOCK, CYCLE, LOOK, scene_for
 
 
 def kilobytes(field: str) -> int:
@@ -24,7 +24,7 @@ def memory_of(algorithm: str, elements: int) -> dict[str, float]:
     samples = scene.draw(BLOCK).samples
     before = kilobytes("VmRSS")
     beamformer = create(algorithm, scene.array, LOOK)
-    blocks = max(256 // elements, 2)
+    blocks = max(256 // elements, 2 * CYCLE // BLOCK)  # by then solves have their own thread
     peaks = []
     for count in (blocks, 9 * blocks):
         for _ in range(count):

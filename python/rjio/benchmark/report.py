@@ -4,6 +4,7 @@ from __future__ import annotations
 from typing import Any
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from .._plotting import line_style, new_figure
 
@@ -19,6 +20,7 @@ COLUMNS = (
     ("default buffers", "default_buffer_rate", 1e-6, ".2f"),
     ("pass-through", "pass_through_rate", 1e-6, ".2f"),
     ("longest ms", "longest_work_ms", 1, ".1f"),
+    ("settled ms", "settled_work_ms", 1, ".1f"),
     ("peak MB", "process_mb", 1, ".0f"),
     ("own MB", "beamformer_mb", 1, ".1f"),
     ("growth MB", "growth_mb", 1, ".1f"),
@@ -29,8 +31,25 @@ def heading(machine: dict[str, Any]) -> str:
     return (
         f"{machine['processor']}, {machine['vector_target']}, peak "
         f"{machine['multiply_add_peak'] / 1e9:.0f} G multiply-adds a second; baseline on "
-        f"{machine['blas']}"
+        f"{machine['blas']}; load average {machine['load']:.1f}"
     )
+
+
+def cell(value: float | None, scale: float, style: str) -> str:
+    return "-" if value is None else format(value * scale, style)
+
+
+def comparison_table(rows: list[dict[str, Any]]) -> str:
+    lines = [
+        f"{'auto':30}{'M':>4}{'subbands':>10}{'MS/s':>8}  {'against':30}{'MS/s':>8}{'ratio':>7}"
+    ]
+    lines += [
+        f"{row['case']:30}{row['elements']:4}{row['subbands']:10}{row['rate'] / 1e6:8.2f}  "
+        f"{row['against']:30}"
+        f"{row['baseline_rate'] / 1e6:8.2f}{row['ratio']:7.2f}"
+        for row in rows
+    ]
+    return "\n".join(lines)
 
 
 def table(machine: dict[str, Any], rows: list[dict[str, Any]]) -> str:
@@ -42,8 +61,7 @@ def table(machine: dict[str, Any], rows: list[dict[str, Any]]) -> str:
     lines = [heading(machine), "algorithm       " + "  ".join(column[0] for column in columns)]
     for row in rows:
         cells = (
-            format(row[key] * scale, style).rjust(len(title))
-            for title, key, scale, style in columns
+            cell(row[key], scale, style).rjust(len(title)) for title, key, scale, style in columns
         )
         lines.append(f"{row['algorithm']:16}" + "  ".join(cells))
     return "\n".join(lines)
@@ -64,6 +82,9 @@ def figure(machine: dict[str, Any], rows: list[dict[str, Any]]) -> Figure:
         axes.set(xscale="log", yscale="log", xlabel="elements", ylabel=label)
         axes.set_xticks(sizes, map(str, sizes))
         axes.set_xticks([], minor=True)
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.set_yticks([], minor=True)
         axes.grid(alpha=0.3)
     ratios.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     return result

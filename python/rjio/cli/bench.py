@@ -11,9 +11,10 @@ from .._files import write_text
 from .._loader import ALGORITHMS, set_simd_target
 from .._plotting import save_figure
 from ..benchmark import report
+from ..benchmark.comparisons import COMPARED_SIZES, compare
 from ..benchmark.measure import describe_machine, measure
 
-SIZES = (4, 5, 8, 16, 32, 64, 256)
+SIZES = (4, 5, 8, 16, 32, 64, 128, 256)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -65,8 +66,14 @@ def run(args: argparse.Namespace) -> None:
         measure(algorithm, elements, args.seconds, not args.numpy_only)
         for algorithm, elements in tqdm(cases, disable=None, leave=False)
     ]
-    document = json.dumps({"machine": machine, "results": rows}, indent=2)
+    sizes = [size for size in args.elements if size in COMPARED_SIZES and "auto" in args.algorithms]
+    comparisons = [row for size in sizes for row in compare(size, args.seconds)]
+    document = json.dumps(
+        {"machine": machine, "results": rows, "comparisons": comparisons}, indent=2
+    )
     print(document if args.json else report.table(machine, rows))
+    if comparisons and not args.json:
+        print(f"\n{report.comparison_table(comparisons)}")
     if args.output:
         write_text(args.output / "bench.json", document + "\n")
         save_figure(report.figure(machine, rows), args.output / "bench.png")

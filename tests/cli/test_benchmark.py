@@ -1,0 +1,29 @@
+"""The benchmark's scenes and baselines are what it says they are."""
+
+from gnuradio import rjio
+from gnuradio.rjio.benchmark import page, workload
+from support import ROOT, Mixture, measured_sinr
+
+
+def test_the_subband_baseline_beamforms():
+    scene = Mixture(((workload.LOOK, 0), (-35, 30)), elements=5, snr=0, length=1 << 16)
+    output = workload.SubbandBaseline(5).process(scene.x)
+    assert measured_sinr(output[64:-64], scene.waveforms[64:-64, 0]) > scene.optimum() - 1
+
+
+def test_the_echoing_scene_needs_subbands():
+    trial, sinr = workload.echoing_scene_for(5).draw(1 << 17), []
+    for latency in (0, workload.LATENCY):
+        beamformer = rjio.create("rjio-rls", rjio.ula(5), workload.LOOK, latency=latency)
+        output = beamformer.process(trial.samples)[beamformer.delay :]
+        sinr.append(measured_sinr(output[1 << 16 :], trial.reference[1 << 16 : len(output)]))
+    assert sinr[1] > sinr[0] + 6
+
+
+def test_refreshing_the_page_replaces_only_its_figures():
+    text = (ROOT / "docs/speed.md").read_text()
+    names = ("machine", "rates", "comparisons", "flowgraph", "work", "memory")
+    fresh = page.rewritten(text, dict.fromkeys(names, "FIGURES"))
+    assert fresh.count("FIGURES") == len(names)
+    assert "|" not in fresh
+    assert fresh.count("\n## ") == text.count("\n## ")
