@@ -3,6 +3,8 @@
 import copy
 import gc
 import inspect
+import subprocess
+import sys
 import threading
 import warnings
 import weakref
@@ -92,6 +94,19 @@ def test_a_block_with_a_function_is_steered_while_it_runs_and_then_lets_it_go():
     function = rig = None
     gc.collect()
     assert alive() is None
+
+
+def test_python_can_end_while_a_flowgraph_is_calling_a_function():
+    program = """
+import threading
+from gnuradio import blocks, gr, rjio
+top, array, calls = gr.top_block(), rjio.ula(4), threading.Semaphore(0)
+block = rjio.lcmv(array, 0, lambda _, a: calls.release() or a, vector_input=True, update_interval=8)
+top.connect(rjio.ula_source(array, vector_output=True), block, blocks.null_sink(8))
+top.start()
+assert all(calls.acquire() for _ in range(50))
+"""
+    assert subprocess.run([sys.executable, "-c", program], timeout=60).returncode == 0
 
 
 def test_reading_does_not_wait_for_a_solve():

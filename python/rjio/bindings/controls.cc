@@ -3,6 +3,9 @@
 
 #include "numbers.h"
 
+#include <atomic>
+#include <thread>
+
 using namespace gr::rjio;
 
 namespace
@@ -10,23 +13,51 @@ namespace
 
 using Complex = std::complex<double>;
 
-/// Marks a thread while it runs a Python algorithm.
+/// Marks a thread while it runs a Python algorithm. A thread that asks for the interpreter lock
+/// while Python ends is killed, and takes the process with it, so none may enter by then.
 class InsideFunction
 {
 public:
-    InsideFunction() { active = true; }
-    ~InsideFunction() { active = false; }
+    InsideFunction()
+    {
+        ++calls;
+        if (const auto ending = ending_thread.load();
+            ending != std::thread::id() && ending != std::this_thread::get_id()) {
+            --calls;
+            throw std::runtime_error("Python ended while the flowgraph was running");
+        }
+        active = true;
+    }
+    ~InsideFunction()
+    {
+        active = false;
+        --calls;
+    }
     InsideFunction(const InsideFunction&) = delete;
     InsideFunction& operator=(const InsideFunction&) = delete;
 
+    static void close()
+    {
+        constexpr int patience_ms = 2000; // a function that never returns must not stop the exit
+        const py::gil_scoped_release release;
+        ending_thread = std::this_thread::get_id();
+        for (int waited = 0; calls > 0 && waited < patience_ms; ++waited) {
+            std::this_thread::sleep_for(std::chrono::milliseconds(1));
+        }
+    }
+
     static inline thread_local bool active = false;
+
+private:
+    static inline std::atomic<int> calls = 0;
+    static inline std::atomic<std::thread::id> ending_thread{};
 };
 
 std::vector<Complex> call_python(const py::object& function, const Table& covariance,
                                  const std::vector<Complex>& steering)
 {
-    const py::gil_scoped_acquire acquire;
     const InsideFunction inside;
+    const py::gil_scoped_acquire acquire;
     const auto elements = static_cast<py::ssize_t>(steering.size());
     py::array_t<Complex> matrix({elements, elements});
     Complex* next = matrix.mutable_data();
@@ -41,6 +72,10 @@ std::vector<Complex> call_python(const py::object& function, const Table& covari
 
 WeightsFunction to_function(py::handle callable)
 {
+    static bool registered = false;
+    if (!std::exchange(registered, true)) {
+        py::module_::import("atexit").attr("register")(py::cpp_function(InsideFunction::close));
+    }
     // The last owner may be a scheduler's thread, which does not hold the interpreter lock.
     const std::shared_ptr<py::object> function(
         new py::object(py::reinterpret_borrow<py::object>(callable)), [](py::object* owned) {
