@@ -10,7 +10,7 @@ from support import ROOT, Mixture, Rig, eventually, measured_sinr, post, tag, ta
 
 ARRAY = rjio.ula(4)
 OPTIONS = {"latency": 1024}
-SOME = pytest.mark.parametrize("algorithm", ["rjio-rls"])
+SOME = pytest.mark.parametrize("algorithm", ["auto", "rjio-rls"])
 
 
 def rippled(sources=((10, 0), (-35, 30)), length=60_000, seed=0):
@@ -102,7 +102,7 @@ def test_the_weights_at_a_frequency_are_what_a_tone_there_meets(frequency):
 
 
 def test_a_version_2_message_carries_several_beams_to_another_block():
-    scene = Mixture(((10, 0), (50, 0), (-35, 30)), elements=4, length=60_000)
+    scene = rippled(((10, 0), (50, 0), (-35, 30)))
     rig = Rig(rjio.robust_beamformer(ARRAY, [10, 50], sample_rate=1e6, **OPTIONS), scene.x, 2)
     messages = rig.record("weights")
     output, delay = rig.run(), rig.block.delay()

@@ -120,4 +120,4 @@ def test_sound_goes_in_and_comes_out_as_sound(run):
     assert run(line)[0] == 0
     written_rate, output = wavfile.read("y.wav")
     assert (written_rate, output.shape) == (rate, (length,))
-    assert measured_sinr(output[60_000:], np.fft.irfft(voices[0], length)[60_000:]) > 6
+    assert measured_sinr(output[60_000:], np.fft.irfft(voices[0], length)[60_000:]) > 15

@@ -14,7 +14,7 @@ def test_the_subband_baseline_beamforms():
 def test_the_echoing_scene_needs_subbands():
     trial, sinr = workload.echoing_scene_for(5).draw(1 << 17), []
     for latency in (0, workload.LATENCY):
-        beamformer = rjio.create("rjio-rls", rjio.ula(5), workload.LOOK, latency=latency)
+        beamformer = rjio.create("auto", rjio.ula(5), workload.LOOK, latency=latency)
         output = beamformer.process(trial.samples)[beamformer.delay :]
         sinr.append(measured_sinr(output[1 << 16 :], trial.reference[1 << 16 : len(output)]))
     assert sinr[1] > sinr[0] + 6

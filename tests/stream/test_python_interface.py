@@ -133,6 +133,19 @@ def test_a_copy_carries_on_as_the_original_does(algorithm, options):
     assert original.look == [10]
 
 
+def test_a_function_with_subbands_is_judged_in_an_experiment_at_the_signals_frequency():
+    echoing = rjio.scenes.Emitter(-35, 30, echoes=[(50, 3, -3), (-60, 5, -3), (30, 2, -3)])
+    scene = rjio.scenes.Scene(rjio.ula(3), 10, [echoing], snr_db=-5, centre=0.25, width=0.01)
+    mine = rjio.experiments.Algorithm(mvdr, latency=2048, subbands=64, memory=np.inf)
+    curves = rjio.experiments.run(scene, {"mine": mine}, [40_000], runs=1)
+    beamformer = mine(scene.array, 10)
+    trial = scene.draw(40_000)
+    beamformer.process(trial.samples)
+    there, elsewhere = (trial.truth(0).sinr_db(beamformer.weights_at(f)) for f in (0.25, 0))
+    assert curves.mean("mine")[0] == pytest.approx(there)
+    assert there > elsewhere + 3
+
+
 def test_band_and_sector_are_set_cleared_and_checked():
     beamformer = rjio.create("auto", LINE, sample_rate=1e6)
     assert (beamformer.band, beamformer.sector, beamformer.sample_rate) == (None, None, 1e6)

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 from tqdm import tqdm
 
-from .._loader import Array, create
+from .._loader import Array, Beamformer, create
 from .._types import Samples, Values
 from ..scenes import Scene
 from .curves import OPTIMUM, Curves
@@ -89,6 +89,14 @@ def known(traces: dict[str, Values]) -> dict[str, Values]:
     return {name: trace for name, trace in traces.items() if not np.isnan(trace).all()}
 
 
+def weights_to_judge(beamformer: Streaming, scene: Scene) -> Values:
+    """The truth holds the responses at the wanted signal's centre, so subbands are judged there."""
+    if isinstance(beamformer, Beamformer) and beamformer.delay:
+        cycles = (scene.centre or 0) / (scene.sample_rate or 1)
+        return beamformer.weights_at(cycles * beamformer.sample_rate)
+    return beamformer.weights
+
+
 def one_run(scene: Scene, factories: Mapping[str, Factory], counts: Values, seed: int) -> Values:
     """(beamformers and the optimum, counts, [SINR, rank, loading])."""
     trial = scene.draw(counts[-1], seed)
@@ -103,7 +111,7 @@ def one_run(scene: Scene, factories: Mapping[str, Factory], counts: Values, seed
         for row, piece, truth in zip(rows, np.split(trial.samples, counts), truths, strict=False):
             beamformer.process(piece)
             row[:] = (
-                truth.sinr_db(beamformer.weights),
+                truth.sinr_db(weights_to_judge(beamformer, scene)),
                 getattr(beamformer, "rank", None),
                 getattr(beamformer, "loading", None),
             )
