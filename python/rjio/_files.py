@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import codecs
 import json
 import os
 import secrets
@@ -20,16 +21,21 @@ def check_text_size(size: int, name: object) -> None:
         raise ValueError(f"{name} is larger than the limit of {LARGEST_TEXT >> 20} MB for text")
 
 
-def decode(raw: bytes) -> str:
+def encoding_of(raw: bytes) -> str:
     """Text as editors and spreadsheets save it: UTF-8, UTF-16, or else a Western code page."""
     if raw[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        return raw.decode("utf-16", "replace")
+        return "utf-16"
     if b"\0" in raw[:2]:
-        return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le", "replace")
+        return "utf-16-be" if raw[0] == 0 else "utf-16-le"
     try:
-        return raw.decode("utf-8-sig")
+        codecs.utf_8_decode(raw, "strict", False)  # `raw` may end in the middle of a character
     except UnicodeDecodeError:
-        return raw.decode("cp1252", "replace")
+        return "cp1252"
+    return "utf-8-sig"
+
+
+def decode(raw: bytes) -> str:
+    return raw.decode(encoding_of(raw), "replace")
 
 
 def read_text(path: PathLike) -> str:

@@ -50,13 +50,14 @@ class Layout:
             raise ValueError(f"a line in metres needs its spacing: ula:{self.elements}:SPACING")
         if self.unit == 0 and frequency is not None:
             lengths = lengths * (speed or SPEED_OF_LIGHT) / frequency
-        more = {k: v for k, v in (("speed", speed), ("heading", heading)) if v is not None}
         if self.kind != "positions":
             shape = ula if self.kind == "ula" else uca
-            return shape(self.elements, lengths, frequency, mirrored, order, convention, **more)
+            return shape(
+                self.elements, lengths, frequency, mirrored, order, convention, speed, heading
+            )
         if convention != "rjio":
             raise ValueError("a convention applies to ula and uca, not to a file of positions")
-        return Array(lengths, frequency, mirrored, order, **more)
+        return Array(lengths, frequency, mirrored, order, speed, heading)
 
 
 def parse_array(

@@ -8,10 +8,15 @@ from dataclasses import dataclass
 
 HEADER_SIZE = 1024
 SYNC_WORD = 0x2BF7B95A
+SUITE_MAGIC = b"MCHQ"
 DATA, CALIBRATION = 0, 3
 MOST_CHANNELS = 32
 LARGEST_PAYLOAD = 256 << 20
 LAYOUT = struct.Struct("<II20xI8xQ8xQI4xQ4xI12xII128xII4xI")
+
+
+class OtherFirmware(ValueError):
+    pass
 
 
 @dataclass(frozen=True)
@@ -21,11 +26,21 @@ class Header:
     frequency: int
     sample_rate: int
     length: int
+    #: When the frame ended.
     time_ms: int
     index: int
     overdriven: bool
-    #: The firmware has aligned the channels, and its noise source is off.
-    coherent: bool
+    #: The firmware has put the channels in step, and matched their phases.
+    aligned: bool
+    noise_source: bool
+
+    @property
+    def from_antennas(self) -> bool:
+        return self.kind == DATA and not self.noise_source and self.payload_size > 0
+
+    @property
+    def seconds(self) -> float:
+        return self.length / self.sample_rate if self.sample_rate else 0
 
     @property
     def payload_size(self) -> int:
@@ -33,16 +48,19 @@ class Header:
 
 
 def parse_header(raw: bytes | bytearray) -> Header:
+    if raw.startswith(SUITE_MAGIC):
+        raise OtherFirmware(
+            "this is the KrakenSDR Suite V2, whose protocol is not supported: the receiver must "
+            "run the Heimdall DAQ firmware (heimdall_daq_fw), which serves on ports 5000 and 5001"
+        )
     if len(raw) != HEADER_SIZE:
         raise ValueError(f"a frame header has {HEADER_SIZE} bytes, not {len(raw)}")
     sync, *fields, depth, overdrive, delay_sync, iq_sync, noise = LAYOUT.unpack_from(raw)
     if sync != SYNC_WORD:
         raise ValueError(f"the sync word is {sync:#010x}, not Heimdall's {SYNC_WORD:#x}")
     kind, channels, frequency, rate, length, time_ms, index = fields
-    coherent = bool(delay_sync and iq_sync and not noise)
-    header = Header(
-        kind, channels, frequency, rate, length, time_ms, index, overdrive != 0, coherent
-    )
+    flags = overdrive != 0, bool(delay_sync and iq_sync), noise != 0
+    header = Header(kind, channels, frequency, rate, length, time_ms, index, *flags)
     if channels > MOST_CHANNELS or header.payload_size > LARGEST_PAYLOAD:
         raise ValueError(
             f"a frame of {channels} channels by {length} samples is past the limits of "

@@ -1,3 +1,5 @@
+import re
+import socket
 import struct
 import threading
 
@@ -12,8 +14,8 @@ X = Mixture(elements=5, length=3000).x
 A, B, C = np.split(X, 3)
 
 
-def received(server, count):
-    with Rig(rjio.kraken_source(**server.ports), outputs=5) as rig:
+def received(server, count, **options):
+    with Rig(rjio.kraken_source(**server.ports, **options), outputs=5) as rig:
         assert eventually(lambda: min(sink.nitems_read(0) for sink in rig.sinks) >= count)
     return np.column_stack([data(sink) for sink in rig.sinks]), tags_of(rig.sinks[4])
 
@@ -28,7 +30,9 @@ def test_frames_arrive_whole_through_short_reads_with_tags_on_a_retune():
         (0, 868e6),
         (2000, 433e6),
     ]
-    assert {(0, "rx_rate", 1.2e6), (0, "rx_time", (1, 0.5))} <= set(tags)
+    assert (0, "rx_rate", 1.2e6) in tags
+    # The frame ended at 1.5 s.
+    assert (0, "rx_time", (1, pytest.approx(0.5 - 1000 / 1.2e6))) in tags
     assert "gap" not in [key for _, key, _ in tags]
     assert server.commands == []
 
@@ -48,8 +52,9 @@ def test_calibration_and_dummy_frames_are_skipped_and_gaps_tagged():
         (frame(C, length=2**32 - 1), "limits"),
         (frame(C)[:5001], "closed"),
         (frame(C[:, :4]), "4 channels"),
+        (b"MCHQ" + bytes(1020), "Suite V2"),
     ],
-    ids=["sync", "length", "dropped", "channels"],
+    ids=["sync", "length", "dropped", "channels", "suite"],
 )
 def test_a_broken_stream_is_reported_and_reconnected(bad, cause, capfd):
     with Server([frame(A, 0), bad], [frame(B, 1)]) as server:
@@ -57,6 +62,38 @@ def test_a_broken_stream_is_reported_and_reconnected(bad, cause, capfd):
     assert np.array_equal(samples, X[:2000])
     assert (1000, "gap", True) in tags
     assert cause in "".join(capfd.readouterr())
+    assert not server.dead
+
+
+def test_frames_out_of_step_are_skipped_and_overdriven_ones_tagged(capfd):
+    flags = ["unaligned"], [], ["noise"], ["overdriven"]
+    frames = [frame(x, n, flags=flags[n]) for n, x in enumerate([C, A, C, B])]
+    with Server(frames) as server:
+        samples, tags = received(server, 2000)
+    assert np.array_equal(samples, X[:2000])
+    assert [tag for tag in tags if tag[2] is True] == [
+        (1000, "gap", True),
+        (1000, "overdrive", True),
+    ]
+    assert re.search("not yet aligned.*overdriven", "".join(capfd.readouterr()), re.S)
+    with Server(frames) as server:
+        assert np.array_equal(received(server, 3000, aligned_only=False)[0], np.vstack([C, A, B]))
+
+
+def test_the_stand_in_dies_as_the_firmware_does():
+    with Server([frame(A)], pause=0.05) as server:
+        with socket.create_connection(("127.0.0.1", server.ports["data_port"])) as client:
+            client.sendall(b"streaming")
+        assert eventually(lambda: server.dead)
+
+
+@pytest.mark.parametrize("timeout", [10, 0.1], ids=["stopped", "timed out"])
+def test_leaving_while_a_frame_is_owed_spares_the_server(timeout):
+    with Server([frame(A, n) for n in range(99)], pause=0.3) as server:
+        with Rig(rjio.kraken_source(timeout=timeout, **server.ports), outputs=5):
+            assert eventually(lambda: server.replies)
+        assert b"q" in server.replies
+        assert not server.dead
 
 
 def test_settings_reach_the_control_port_and_stopping_ends_every_thread():

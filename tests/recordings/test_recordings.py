@@ -1,52 +1,14 @@
 import json
 import tarfile
 
-import h5py
 import numpy as np
 import pytest
 import sigmf
 from gnuradio import rjio
 from heimdall_server import frame
+from saved_files import X, holds, pairs, save_sigmf, save_v73
 from scipy.io import savemat
-from support import Mixture, Rig, tags_of
-
-X = Mixture(((10, -16),), 4, snr=25, length=700).x
-
-
-def pairs(x, dtype="f4"):
-    dtype, both = np.dtype(dtype), np.stack([x.real, x.imag], -1).astype(float)
-    if dtype.kind != "f":
-        both = np.round((both + (dtype.kind == "u")) * 2.0 ** (8 * dtype.itemsize - 1))
-    return both.astype(dtype)
-
-
-def save_v73(path, **arrays):
-    with h5py.File(path, "w", userblock_size=512) as file:
-        for name, array in arrays.items():
-            stored = np.ascontiguousarray(np.atleast_2d(array).T)
-            part = stored.real.dtype
-            file[name] = (
-                stored.view([("real", part), ("imag", part)]) if np.iscomplexobj(stored) else stored
-            )
-
-
-def save_sigmf(stem, x, datatype="cf32_le", dtype="<f4", **more):
-    pairs(x, dtype).tofile(f"{stem}.sigmf-data")
-    header = {
-        "core:datatype": datatype,
-        "core:num_channels": x.shape[1],
-        "core:sample_rate": 2e6,
-    } | more
-    captures = [{"core:sample_start": 0, "core:frequency": 1e9}]
-    stem.with_name(f"{stem.name}.sigmf-meta").write_text(
-        json.dumps({"global": header, "captures": captures, "annotations": []})
-    )
-
-
-def holds(recording, x=X, tolerance=1e-6):
-    parts = np.vstack([recording.read(0, 123), recording.read(123)])
-    return parts.shape == x.shape and abs(parts - x).max() <= tolerance
-
+from support import Rig, tags_of
 
 LAYOUTS = {
     "plain": X,
@@ -185,7 +147,7 @@ def write_absurd_header(path):
     [
         ("x.npy", lambda path: np.save(path, np.array([Trap()])), "pickled"),
         ("x.npz", lambda path: np.savez(path, x=np.array([Trap()])), "no complex samples"),
-        ("x.npy", lambda path: np.save(path, X.real), "no complex samples"),
+        ("x.npy", lambda path: np.save(path, X.real[:, :3]), "3 columns of real numbers"),
         ("x.npy", lambda path: np.save(path, X[:, :3]), "3 channels, but the array has 4"),
         ("x.npy", lambda path: np.save(path, X[:0]), "no samples"),
         ("x.npy", write_absurd_header, "cut short"),
@@ -196,8 +158,8 @@ def write_absurd_header(path):
         ("x.sigmf-meta", lambda path: path.write_text("[" * 100_000), "not valid JSON"),
         (
             "x.sigmf-meta",
-            lambda path: save_sigmf(path.with_suffix(""), X, "rf32_le"),
-            "not a complex type",
+            lambda path: save_sigmf(path.with_suffix(""), X, "cf32"),
+            "not a type with its byte order",
         ),
         (
             "x.sigmf-meta",

@@ -21,7 +21,8 @@ class Correlation:
         self._cross = spectrum * reference.conj()
         self._length = length
         self.lags = np.arange(-(length // 2), length // 2 + 1)
-        self.strength = abs(fft.ifft(self._cross)[self.lags])
+        self._values = fft.ifft(self._cross)
+        self.strength = abs(self._values[self.lags])
         self._best = int(self.strength.argmax())
         self.peak = float(self.strength[self._best])
         self.at_zero = float(self.strength[length // 2])
@@ -31,6 +32,14 @@ class Correlation:
     @property
     def lag(self) -> int:
         return int(self.lags[self._best])
+
+    def at(self, lag: int) -> complex:
+        return complex(self._values[lag])
+
+    @property
+    def is_shared(self) -> bool:
+        """Chance is no guide for a tone, which correlates with any other tone at its frequency."""
+        return self.peak > min(5 * self.chance, 0.5)
 
     @property
     def is_sharp(self) -> bool:

@@ -104,8 +104,7 @@ def signal_in(samples: Samples) -> Samples:
 
 
 def check_shared(found: list[Correlation]) -> None:
-    # Chance is no guide for a tone, which correlates with any other tone at its frequency.
-    strangers = [m for m, each in enumerate(found) if each.peak < min(5 * each.chance, 0.5)]
+    strangers = [m for m, each in enumerate(found) if not each.is_shared]
     if strangers:
         culprits = [0] if len(strangers) == len(found) - 1 > 1 else strangers
         raise ValueError(

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -76,22 +77,28 @@ def blame(changes: Values, before: int, tolerance: int = 0) -> list[Slip]:
     ]
 
 
+def stretches_of(recording: Recording) -> Iterator[tuple[int, Samples]]:
+    """A few, spread over the recording, each with the snapshot that it ends before."""
+    size = min(max(recording.length // STRETCHES, SHORTEST_STRETCH), LONGEST_STRETCH)
+    count = min(recording.length // size, STRETCHES)
+    for start in np.linspace(0, recording.length - size, count).astype(int):
+        yield int(start) + size, recording.read(int(start), size)
+
+
 def find_slips(recording: Recording, array: Array | None = None) -> list[Slip]:
-    """Looks at a few stretches spread over the recording. A wave's own travel is no slip."""
+    """A wave's own travel is no slip."""
     if recording.real and not (array is not None and array.frequency):
         return []  # sound takes samples to cross the array, and how many is not known
     travel = round(crossing_time(array, recording.sample_rate))
-    size = min(max(recording.length // STRETCHES, SHORTEST_STRETCH), LONGEST_STRETCH)
-    count = min(recording.length // size, STRETCHES)
     slips: list[Slip] = []
     last = None
-    for start in np.linspace(0, recording.length - size, count).astype(int):
-        lags = lags_in(samples := recording.read(int(start), size))
+    for end, samples in stretches_of(recording):
+        lags = lags_in(samples)
         if last is None:
             slips += blame(lags, 0, travel)
         else:
             # A half sample rounds either way, and the strongest source may change sides.
-            slips += blame(lags - last, int(start) + size, 1 + 2 * travel + blur(samples))
+            slips += blame(lags - last, end, 1 + 2 * travel + blur(samples))
         last = lags if last is None else np.where(np.isfinite(lags), lags, last)
     return slips
 

@@ -15,6 +15,7 @@ from .. import __version__
 
 COMMANDS = {
     "scan": "list what is on the air: band, time and direction",
+    "info": "say what a recording holds, and what is wrong with its channels",
     "beamform": "remove the interference from a recording",
     "doa": "find the directions of the signals in a recording",
     "calibrate": "measure each channel's delay, phase and gain",

@@ -110,7 +110,7 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     )
     files.add_argument("--variable", help="the name of the samples in a .mat, .npz or HDF5 file")
     files.add_argument(
-        "--channel-axis", type=int, choices=(0, 1), help="which axis holds the channels"
+        "--channel-axis", type=int, choices=range(4), help="which axis holds the channels"
     )
     files.add_argument("--channels", type=int, metavar="N", help="how many, if no array is given")
     files.add_argument("--sample-rate", type=positive_frequency, metavar="HZ", help="such as 2.4M")

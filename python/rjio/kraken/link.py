@@ -23,6 +23,10 @@ from .._types import Values
 POLL_SECONDS = 0.05
 RETRY_SECONDS = 0.25
 COMMAND_SIZE = 128
+#: Stopping waits this long for the last frame, or as long as two frames last.
+PARTING_SECONDS = 2.0
+#: A receiver that has fallen silent is given this long to finish its frame, in the background.
+LINGER_SECONDS = 60.0
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,8 @@ class Link(threading.Thread):
         self._timeout = timeout
         self._warn = warn
         self._last_warning = ""
+        #: How many seconds it may take to stop.
+        self.patience = PARTING_SECONDS
 
     def converse(self, connection: socket.socket) -> None:
         raise NotImplementedError
@@ -82,6 +88,11 @@ class Link(threading.Thread):
             if status == errno.EINPROGRESS:
                 self._wait([], [connection])
                 status = connection.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR)
+            if status == errno.ECONNREFUSED:
+                raise ConnectionError(
+                    f"{os.strerror(status)}: it needs the Heimdall DAQ firmware (not the Suite "
+                    "V2), with its output interface set to eth"
+                )
             if status:
                 raise ConnectionError(os.strerror(status))
         except OSError:
@@ -97,41 +108,73 @@ class Link(threading.Thread):
         raise TimeoutError(f"nothing came for {self._timeout:g} seconds")
 
 
+def part(connection: socket.socket) -> None:
+    """Says `q`, and takes what is still to come until the firmware hangs up.
+
+    Its server dies of SIGPIPE if the client goes while a frame is owed.
+    """
+    with connection, suppress(OSError):
+        connection.settimeout(LINGER_SECONDS)
+        connection.sendall(b"q")
+        owed = heimdall.HEADER_SIZE + heimdall.LARGEST_PAYLOAD
+        while owed > 0 and (piece := connection.recv(1 << 20)):
+            owed -= len(piece)
+
+
 class DataLink(Link):
     """Downloads frames, and queues those that hold signal."""
 
     def __init__(
-        self, address: tuple[str, int], timeout: float, warn: Callable[[str], None], channels: int
+        self,
+        address: tuple[str, int],
+        timeout: float,
+        warn: Callable[[str], None],
+        channels: int,
+        aligned_only: bool,
     ) -> None:
         super().__init__(address, timeout, warn)
         self.frames: queue.Queue[Frame] = queue.Queue(2)
-        self._channels = channels
+        self._channels, self._aligned_only = channels, aligned_only
         self._delivered = False
 
     def converse(self, connection: socket.socket) -> None:
-        expected = None
-        connection.sendall(b"streaming")
-        while True:
+        try:
+            self._download(connection)
+        except heimdall.OtherFirmware:
+            connection.close()
+            raise
+        finally:
+            if connection.fileno() >= 0:
+                parting = threading.Thread(target=part, args=[connection.dup()], daemon=True)
+                parting.start()
+                parting.join(self.patience)
+
+    def _download(self, connection: socket.socket) -> None:
+        expected, request = None, b"streaming"
+        while not self.stopping.is_set():
+            connection.sendall(request)
+            request = b"IQDownload"
             header = heimdall.parse_header(self.receive(connection, heimdall.HEADER_SIZE))
-            usable = header.kind == heimdall.DATA and header.payload_size > 0
-            if usable and header.channels != self._channels:
+            self.patience = max(PARTING_SECONDS, min(2 * header.seconds, self._timeout))
+            if header.from_antennas and header.channels != self._channels:
                 raise ValueError(
                     f"the receiver has {header.channels} channels, not {self._channels}"
                 )
             payload = self.receive(connection, header.payload_size)
-            if usable:
+            usable = header.from_antennas and (header.aligned or not self._aligned_only)
+            if header.from_antennas:
                 self.warn_once(self._trouble_in(header))
+            if usable:
                 samples = np.frombuffer(payload, "<c8").reshape(header.channels, -1)
                 self._offer(Frame(header, samples, self._delivered and header.index != expected))
                 self._delivered = True
             expected = (header.index + 1) % 2**32 if usable else None
-            connection.sendall(b"IQDownload")
 
-    @staticmethod
-    def _trouble_in(header: heimdall.Header) -> str:
-        if header.overdriven:
-            return "the receiver is overdriven; lower its gain"
-        return "" if header.coherent else "the firmware has not yet aligned its channels"
+    def _trouble_in(self, header: heimdall.Header) -> str:
+        if not header.aligned:
+            skipped = ", so its frames are skipped" if self._aligned_only else ""
+            return f"the firmware has not yet aligned its channels{skipped}"
+        return "the receiver is overdriven; lower its gain" if header.overdriven else ""
 
     def _offer(self, frame: Frame) -> None:
         while not self.stopping.is_set():

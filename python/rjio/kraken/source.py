@@ -54,7 +54,11 @@ class kraken_source(ChunkSource):
     """Streams from a KrakenSDR. A frequency (Hz) or gain (dB) of None leaves the receiver's own.
 
     The first sample, and the first after a retune or a gap, carry `rx_freq`, `rx_rate` and
-    `rx_time` tags; a gap also gets a `gap` tag.
+    `rx_time` tags; a gap also gets a `gap` tag, and an overdriven frame an `overdrive` tag. Frames
+    that the firmware has not aligned are skipped, unless `aligned_only` is False. It reconnects
+    after `timeout` seconds of silence.
+
+    It needs the Heimdall DAQ firmware, not the KrakenSDR Suite V2.
     """
 
     def __init__(
@@ -67,6 +71,7 @@ class kraken_source(ChunkSource):
         control_port: int = 5001,
         timeout: float = 10,
         vector_output: bool = False,
+        aligned_only: bool = True,
     ) -> None:
         if channels not in range(2, heimdall.MOST_CHANNELS):
             raise ValueError(
@@ -81,7 +86,7 @@ class kraken_source(ChunkSource):
             raise ValueError(f"timeout must be positive, not {timeout!r}")
         super().__init__("kraken_source", channels, vector_output)
         self._host, self._ports, self._timeout = host, (data_port, control_port), timeout
-        self._channels = channels
+        self._channels, self._aligned_only = channels, aligned_only
         self._settings: dict[bytes, bytes] = {}
         self._data: DataLink | None = None
         self._control: ControlLink | None = None
@@ -99,7 +104,11 @@ class kraken_source(ChunkSource):
 
     def start(self) -> bool:
         self._data = DataLink(
-            (self._host, self._ports[0]), self._timeout, self.logger.warn, self._channels
+            (self._host, self._ports[0]),
+            self._timeout,
+            self.logger.warn,
+            self._channels,
+            self._aligned_only,
         )
         self._data.start()
         self._control = self._tuning = None
@@ -110,7 +119,8 @@ class kraken_source(ChunkSource):
         for link in links:
             link.stopping.set()
         for link in links:
-            link.join(1)  # only a name lookup can take longer, and its thread then ends by itself
+            # Only a name lookup can take longer, and its thread then ends by itself.
+            link.join(link.patience + 1)
         return True
 
     def next_chunk(self) -> tuple[Values, dict[str, Any]]:
@@ -126,14 +136,15 @@ class kraken_source(ChunkSource):
         except queue.Empty:
             return np.zeros((self._channels, 0), np.complex64), {}
         header = frame.header
-        tags = {"gap": pmt.PMT_T} if frame.after_gap else {}
+        marks = {"gap": frame.after_gap, "overdrive": header.overdriven}
+        tags = {name: pmt.PMT_T for name in marks if marks[name]}
         if frame.after_gap or self._tuning != (header.frequency, header.sample_rate):
             self._tuning = header.frequency, header.sample_rate
-            seconds, milliseconds = divmod(header.time_ms, 1000)
+            seconds, milliseconds = divmod(max(header.time_ms - 1000 * header.seconds, 0), 1000)
             tags["rx_freq"] = pmt.from_double(header.frequency)
             tags["rx_rate"] = pmt.from_double(header.sample_rate)
             tags["rx_time"] = pmt.make_tuple(
-                pmt.from_uint64(seconds), pmt.from_double(milliseconds / 1000)
+                pmt.from_uint64(int(seconds)), pmt.from_double(milliseconds / 1000)
             )
         return frame.samples, tags
 

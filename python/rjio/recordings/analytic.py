@@ -52,6 +52,8 @@ def made_analytic(real: Recording) -> Recording:
         fetch=fetch,
         real_length=real.length,
         tunings=(),
+        marks=tuple((first // 2, name) for first, name in real.marks),
+        first_index=real.first_index and real.first_index // 2,
         form=f"{real.form}, real",
     )
     return analytic.at_rate(real.sample_rate)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._types import LARGEST_SAMPLE, Samples, Values
+from .._types import LARGEST_SAMPLE, MOST_CHANNELS, Samples, Values
 from .analytic import made_analytic
 from .recording import Hints, Recording
 
@@ -29,6 +29,8 @@ class Columns:
     form: str
     sample_rate: float | None = None
     frequency: float | None = None
+    #: As in a sound file.
+    real_is_usual: bool = False
 
     def as_real(self) -> Recording:
         return made_analytic(self._recording(self.count, self.rows))
@@ -54,15 +56,18 @@ def pairs_of(arrangement: str, count: int) -> list[tuple[int, int]]:
     return [(2 * k, 2 * k + 1) if arrangement == "iq" else (k, half + k) for k in range(half)]
 
 
-def interpret(columns: Columns, hints: Hints, real_is_usual: bool = False) -> Recording:
+def interpret(columns: Columns, hints: Hints) -> Recording:
     """The user's word decides, or else the array's size, or else the look of the numbers."""
-    said = (hints.format or "").lower()
+    said = hints.format
     if said == "real":
         return columns.as_real()
-    if said in ARRANGEMENTS:
+    if said and said in ARRANGEMENTS:
         if columns.count % 2:
             raise ValueError(f"{columns.path} has {columns.count} columns, so not pairs of I and Q")
         return columns.as_complex(pairs_of(said, columns.count))
+
+    if columns.count > 2 * MOST_CHANNELS:
+        raise ValueError(f"{columns.path} has {columns.count} columns: too many for an array")
 
     def fits(channels: int) -> bool:
         return hints.channels in (None, channels, channels * hints.files)
@@ -73,7 +78,9 @@ def interpret(columns: Columns, hints: Hints, real_is_usual: bool = False) -> Re
             f"{columns.path} has {columns.count} columns of real numbers, but the array has "
             f"{hints.channels} elements: it needs one column for each, or two for I and Q"
         )
-    if fits_pairs and columns.length:
+    if columns.length == 0:
+        raise ValueError(f"{columns.path} holds no samples")
+    if fits_pairs:
         unlike = {name: unlikeness(columns, name) for name in ARRANGEMENTS[1:]}
         if unlike["iq"] < 1 or not fits(columns.count) or columns.frequency:
             if unlike["iq"] > 1 > 3 * unlike["iiqq"] / unlike["iq"]:
@@ -82,14 +89,14 @@ def interpret(columns: Columns, hints: Hints, real_is_usual: bool = False) -> Re
                     "before every Q: say which with --format iq or --format iiqq",
                     stacklevel=2,
                 )
-            elif unlike["iq"] > 1 and real_is_usual and not columns.frequency:
+            elif unlike["iq"] > 1 and columns.real_is_usual and not columns.frequency:
                 warnings.warn(
                     f"{columns.path} is read as pairs of I and Q, but looks like {columns.count} "
                     "real channels: check the array, or give --format iq",
                     stacklevel=2,
                 )
             return columns.as_complex(pairs_of("iq", columns.count))
-    if columns.frequency or not (real_is_usual or columns.sample_rate):
+    if columns.frequency or not (columns.real_is_usual or columns.sample_rate):
         warnings.warn(
             f"{columns.path} is read as {columns.count} channels of real samples, as of sound; "
             "give --format real if it is, or --format iq if the columns are I and Q",

@@ -5,44 +5,75 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from .. import heimdall
 from .._types import Samples
-from .raw import Extent
+from .extent import Extent
 from .recording import Recording, combine
+
+#: The firmware's recorder writes this many zeros after each frame.
+PADDING = 1 << 18
+Frame = tuple[heimdall.Header, Extent]
 
 
 def open_frames(paths: Sequence[Path]) -> Recording:
-    frames = [frame for path in paths for frame in frames_in(path) if frame[0].payload_size]
-    kinds = {header.kind for header, _ in frames}
-    kind = heimdall.DATA if heimdall.DATA in kinds else heimdall.CALIBRATION
-    kept = [frame for frame in frames if frame[0].kind == kind]
-    if not kept:
-        raise ValueError(f"{paths[0]} holds no data frame")
-    if kind == heimdall.CALIBRATION:
-        warnings.warn("these are calibration frames: they hold the noise source", stacklevel=2)
-    if len(kept) < len(frames):
-        warnings.warn(f"skipped {len(frames) - len(kept)} frames that hold no data", stacklevel=2)
-    gaps = sum(later.index != earlier.index + 1 for (earlier, _), (later, _) in pairwise(kept))
-    if gaps:
+    kept = best_frames([frame for path in paths for frame in frames_in(path)], paths[0])
+    parts, expected = [], kept[0][0].index
+    for header, payload in kept:
+        marks = {"gap": header.index != expected, "overdrive": header.overdriven}
+        part = as_recording(header, payload)
+        parts.append(replace(part, marks=tuple((0, name) for name in marks if marks[name])))
+        expected = (header.index + 1) % 2**32
+    recording = combine(parts, beside=False)
+    marked = [name for _, name in recording.marks]
+    if gaps := marked.count("gap"):
         warnings.warn(f"the frames are not consecutive: there are {gaps} gaps", stacklevel=2)
-    return combine([as_recording(*frame) for frame in kept])
+    if overdriven := marked.count("overdrive"):
+        warnings.warn(
+            f"the receiver was overdriven in {overdriven} of {len(kept)} frames: lower its gain",
+            stacklevel=2,
+        )
+    return recording
 
 
-def frames_in(path: Path) -> Iterator[tuple[heimdall.Header, Extent]]:
+def best_frames(frames: Sequence[Frame], path: Path) -> list[Frame]:
+    """Those from the antennas and in step; failing that, what there is, with a warning."""
+    filled = [frame for frame in frames if frame[0].payload_size]
+    data = [frame for frame in filled if frame[0].from_antennas]
+    kept = data or [f for f in filled if f[0].kind in (heimdall.DATA, heimdall.CALIBRATION)]
+    if not kept:
+        raise ValueError(f"{path} holds no data frame")
+    if not data:
+        warnings.warn("these are calibration frames: they hold the noise source", stacklevel=3)
+    if len(kept) < len(filled):
+        warnings.warn(f"skipped {len(filled) - len(kept)} frames that hold no data", stacklevel=3)
+    aligned = [frame for frame in data if frame[0].aligned]
+    if len(aligned) < len(data):
+        warnings.warn(
+            f"skipped {len(data) - len(aligned)} frames whose channels were not yet in step"
+            if aligned
+            else "the firmware had put no frame's channels in step: calibrate them",
+            stacklevel=3,
+        )
+    return aligned or kept
+
+
+def frames_in(path: Path) -> Iterator[Frame]:
     rest = Extent.whole(path)
     while rest.size:
-        raw = rest.values(np.dtype("u1"), 0, min(rest.size, heimdall.HEADER_SIZE))
         try:
-            header = heimdall.parse_header(raw.tobytes())
+            header = heimdall.parse_header(rest.head(heimdall.HEADER_SIZE))
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from None
         yield header, rest.after(heimdall.HEADER_SIZE, header.payload_size)
         rest = rest.after(heimdall.HEADER_SIZE + header.payload_size)
+        if rest.head(1) == b"\0":
+            following = rest.head(PADDING)
+            rest = rest.after(len(following) - len(following.lstrip(b"\0")))
 
 
 def as_recording(header: heimdall.Header, payload: Extent) -> Recording:
@@ -58,4 +89,5 @@ def as_recording(header: heimdall.Header, payload: Extent) -> Recording:
         (payload.path,),
         float(header.sample_rate) or None,
         tunings,
+        form="KrakenSDR frames",
     )

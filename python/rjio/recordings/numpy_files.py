@@ -7,7 +7,6 @@ import functools
 import math
 import struct
 import zipfile
-from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
@@ -15,37 +14,35 @@ import numpy as np
 from numpy.lib import format as npy
 
 from .._types import Values
-from .raw import Extent
+from .arrays import Variable, check_fits_memory, fields_of, variable_over
+from .columns import Columns
+from .extent import Extent
+from .packed import limited
 from .recording import Hints, Recording
-from .variables import Variable, check_fits_memory, recording_from
-
-Flat = Callable[[np.dtype[Any], int, int], Values]
-MOST_MEMBERS = 4096
+from .variables import recording_from
 
 
-def open_npy(path: Path, hints: Hints) -> Recording:
+def open_npy(path: Path, hints: Hints) -> Recording | Columns:
     with path.open("rb") as file:
         variable = stored_variable(file, Extent.whole(path))
     if variable.dtype.hasobject:
         raise ValueError(
             f"{path} holds pickled objects, which are never loaded; save plain numbers"
         )
-    return recording_from(path, {"an array": variable}, hints)
+    return recording_from(path, fields_of("an array", variable), hints)
 
 
-def open_npz(path: Path, hints: Hints) -> Recording:
-    variables = {}
+def open_npz(path: Path, hints: Hints) -> Recording | Columns:
+    variables: dict[str, Variable] = {}
     with zipfile.ZipFile(path) as archive:
-        members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
-        if len(members) > MOST_MEMBERS:
-            raise ValueError(f"{path} holds more than {MOST_MEMBERS} arrays")
+        members = [m for m in limited(archive.infolist(), path) if m.filename.endswith(".npy")]
         for member in members:
             with archive.open(member) as file:
                 if member.compress_type == zipfile.ZIP_STORED:
                     variable = stored_variable(file, extent_of(path, member))
                 else:
                     variable = compressed_variable(file, path, member)
-            variables[member.filename.removesuffix(".npy")] = variable
+            variables |= fields_of(member.filename.removesuffix(".npy"), variable)
     return recording_from(path, variables, hints)
 
 
@@ -88,21 +85,3 @@ def compressed_variable(file: IO[bytes], path: Path, member: zipfile.ZipInfo) ->
         return np.frombuffer(contents(), dtype, count, skipped + first * dtype.itemsize)
 
     return variable_over(values, *header)
-
-
-def variable_over(
-    flat: Flat, shape: tuple[int, ...], fortran: bool, dtype: np.dtype[Any]
-) -> Variable:
-    stored = shape[::-1] if fortran else shape
-
-    def part(axis: int, start: int, count: int) -> Values:
-        axis = len(shape) - 1 - axis if fortran else axis
-        step = math.prod(stored[axis + 1 :])
-        runs = [
-            flat(dtype, (run * stored[axis] + start) * step, count * step)
-            for run in range(math.prod(stored[:axis]))
-        ]
-        values = np.concatenate(runs).reshape(*stored[:axis], count, *stored[axis + 1 :])
-        return values.T if fortran else values
-
-    return Variable(shape, dtype, part)

@@ -3,38 +3,39 @@
 
 from __future__ import annotations
 
-import glob
+import importlib
 import os
-import re
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from .._files import PathLike
 from .._types import MOST_CHANNELS, Samples
-from . import iqf, numpy_files, sigmf_files, sound
-from .raw import format_named, open_raw
-from .recording import Hints, Recording, combine, natural_key
+from . import iqf, packed
+from .columns import Columns, interpret
+from .listing import kind_of, list_files, recordings_among
+from .names import find_halves
+from .recording import Hints, Recording, combine
 
-
-def open_mat(path: Path, hints: Hints) -> Recording:
-    from . import matlab  # SciPy and HDF5 take long to import
-
-    return matlab.open_mat(path, hints)
-
-
-READERS: dict[str, Callable[[Path, Hints], Recording]] = {
-    ".npy": numpy_files.open_npy,
-    ".npz": numpy_files.open_npz,
-    ".mat": open_mat,
-    **dict.fromkeys(sound.SUFFIXES, sound.open_sound),
-    ".sigmf": sigmf_files.open_archive,
-    ".sigmf-collection": sigmf_files.open_collection,
-    ".sigmf-data": sigmf_files.open_pair,
-    ".sigmf-meta": sigmf_files.open_pair,
+#: Each kind's module and function. SciPy and HDF5 take long to import, so none is until needed.
+READERS = {
+    "npy": ("numpy_files", "open_npy"),
+    "npz": ("numpy_files", "open_npz"),
+    "mat": ("matlab", "open_mat"),
+    "hdf5": ("hdf5", "open_hdf5"),
+    "archive": ("sigmf_files", "open_archive"),
+    "collection": ("sigmf_files", "open_collection"),
+    "sigmf": ("sigmf_files", "open_pair"),
+    "sound": ("sound", "open_sound"),
+    "text": ("text", "open_text"),
+    "meta": ("meta_sink", "open_meta_file"),
+    "raw": ("raw", "open_raw"),
 }
+MOST_AXES = 4
 
 
 def open_recording(
@@ -44,29 +45,111 @@ def open_recording(
     variable: str | None = None,
     channel_axis: int | None = None,
 ) -> Recording:
-    """Opens a file, a file for each channel, or a folder or pattern of them.
+    """Opens a file, a file for each channel, or a folder, pattern or archive of them.
 
-    The other arguments settle what the files leave open; `channels` is also checked.
+    The other arguments settle what the files leave open.
+
+    channels: the array's size. It is also checked.
+    format: the type of raw samples, such as "cs16"; or whether columns of real numbers are "real"
+        channels, "iq" (I0 Q0 I1 Q1...) or "iiqq".
+    variable: the name of the samples in a .mat, .npz or HDF5 file, or of each channel, with commas.
+    channel_axis: the axis of the channels, counting only those longer than 1.
+
+    >>> recording = rjio.open_recording("capture.sigmf-meta")
+    >>> first = recording.read(0, 4096)  # (snapshots, channels)
     """
-    if channel_axis not in (None, 0, 1):
-        raise ValueError(f"channel_axis must be 0 or 1, not {channel_axis!r}")
+    if channel_axis not in (None, *range(MOST_AXES)):
+        raise ValueError(f"channel_axis must be from 0 to {MOST_AXES - 1}, not {channel_axis!r}")
     if channels is not None and channels not in range(1, MOST_CHANNELS + 1):
         raise ValueError(f"channels must be from 1 to {MOST_CHANNELS}, not {channels!r}")
-    files = list_files([paths] if isinstance(paths, str | os.PathLike) else paths, format)
-    hints = Hints(channels, format, variable, channel_axis, len(files))
-    if all(file.suffix.lower() == ".iqf" for file in files):
+    format = format.lower() if format else None
+    named = list_files([paths] if isinstance(paths, str | os.PathLike) else paths, format)
+    scratch = packed.Scratch()
+    with in_users_terms(scratch):
+        files = [file for name in named for file in unpacked(name, format, scratch)]
+        recording = open_files(files, Hints(channels, format, variable, channel_axis, len(files)))
+
+    def fetch(start: int, count: int, _: object = scratch) -> Samples:  # keeps the folder alive
+        return recording.fetch(start, count)
+
+    read = [path for path in (*recording.paths, *named) if not scratch.holds(path)]
+    return replace(recording, fetch=fetch, paths=tuple(dict.fromkeys(read)))
+
+
+def open_files(files: Sequence[Path], hints: Hints) -> Recording:
+    kinds = [kind_of(file, hints.format) for file in files]
+    if set(kinds) == {"iqf"}:
         recording = iqf.open_frames(files)
+    elif "iqf" in kinds:
+        raise ValueError("KrakenSDR frames cannot be joined with other kinds of file")
     else:
-        parts = [open_file(file, hints) for file in files]
-        recording = combine(parts, beside=sum(part.channels for part in parts) == channels)
-    if channels not in (None, recording.channels):
+        opened = [open_file(file, kind, hints) for file, kind in zip(files, kinds, strict=True)]
+        recording = combine(recordings_of(opened, files, hints), elements=hints.channels)
+    if hints.channels not in (None, recording.channels):
         given = f"the {len(files)} files have" if len(files) > 1 else f"{files[0]} has"
         raise ValueError(
-            f"{given} {recording.channels} channels, but the array has {channels} elements"
+            f"{given} {recording.channels} channels, but the array has {hints.channels} elements"
         )
     if recording.length == 0:
         raise ValueError(f"{recording.name} holds no samples")
-    return replace(recording, paths=tuple(dict.fromkeys((*recording.paths, *files))))
+    return recording
+
+
+def unpacked(path: Path, format: str | None, scratch: packed.Scratch) -> list[Path]:
+    """The file itself, or the recordings in it. SigMF may have its data alone compressed."""
+    if path.suffix.lower() == ".sigmf-meta" and not path.with_suffix(".sigmf-data").exists():
+        data = [path.with_suffix(f".sigmf-data{suffix}") for suffix in packed.SUFFIXES]
+        path = next((file for file in data if file.is_file()), path)
+    if kind_of(path, format) != "packed":
+        return [path]
+    with blaming(path):
+        folder = scratch.unpack(path)
+    meta = path.with_suffix("").with_suffix(".sigmf-meta")
+    if path.stem.endswith(".sigmf-data") and meta.is_file() and not (folder / meta.name).exists():
+        (folder / meta.name).symlink_to(meta.resolve())
+    entries = [entry for entry in folder.rglob("*") if entry.is_file()]
+    files = entries if len(entries) == 1 else recordings_among(entries, folder, format)
+    if any(kind_of(file, format) == "packed" for file in files):
+        raise ValueError(f"{path} holds compressed files in turn: unpack it yourself")
+    return files
+
+
+def open_file(path: Path, kind: str, hints: Hints) -> Recording | Columns:
+    module, function = READERS[kind]
+    reader = getattr(importlib.import_module(f"{__package__}.{module}"), function)
+    with blaming(path):
+        opened: Recording | Columns = reader(path, hints)
+    read = opened.rows if isinstance(opened, Columns) else opened.fetch
+
+    def guarded(start: int, count: int) -> Samples:
+        with blaming(path):
+            return read(start, count)
+
+    if isinstance(opened, Columns):
+        return replace(opened, rows=guarded)
+    return replace(opened, fetch=guarded)
+
+
+def recordings_of(
+    opened: Sequence[Recording | Columns], files: Sequence[Path], hints: Hints
+) -> list[Recording]:
+    """Two files of real numbers may be named as the I and the Q of the same channels."""
+    tables = [each for each in opened if isinstance(each, Columns)]
+    pairs = find_halves([str(file) for file in files]) if len(tables) == len(files) else []
+    if 2 * len(pairs) != len(files) or hints.format == "real":
+        return [interpret(each, hints) if isinstance(each, Columns) else each for each in opened]
+    return [of_halves(tables[first], tables[second]) for first, second in pairs]
+
+
+def of_halves(first: Columns, second: Columns) -> Recording:
+    if (first.count, first.length) != (second.count, second.length):
+        raise ValueError(f"{first.path} and {second.path} are named as I and Q, but differ in size")
+    both = replace(
+        first,
+        count=2 * first.count,
+        rows=lambda start, count: np.hstack([first.rows(start, count), second.rows(start, count)]),
+    )
+    return both.as_complex([(k, first.count + k) for k in range(first.count)])
 
 
 @contextmanager
@@ -74,65 +157,26 @@ def blaming(path: Path) -> Iterator[None]:
     """The libraries that parse these files raise many types of error on a damaged one."""
     try:
         yield
+    except ImportError:
+        raise
     except Exception as error:
-        if isinstance(error, ValueError | OSError) and path.stem in str(error):
+        names_it = str(path) in str(error) or f"{path.stem}.sigmf" in str(error)
+        if isinstance(error, ValueError | OSError) and names_it:
             raise
         raise ValueError(f"cannot read {path}: {type(error).__name__}: {error}") from error
 
 
-def open_file(path: Path, hints: Hints) -> Recording:
-    with blaming(path):
-        recording = READERS.get(path.suffix.lower(), open_raw)(path, hints)
-
-    def fetch(start: int, count: int) -> Samples:
-        with blaming(path):
-            return recording.fetch(start, count)
-
-    return replace(recording, fetch=fetch)
-
-
-def list_files(names: Sequence[PathLike], format: str | None) -> list[Path]:
-    files = [file for name in names for file in expand(Path(name), format)]
-    if not files:
-        raise ValueError("no input file was given")
-    # A SigMF recording counts once, even if both of its files are named.
-    metas = {file.with_suffix("") for file in files if file.suffix.lower() == ".sigmf-meta"}
-    files = [
-        f for f in files if f.suffix.lower() != ".sigmf-data" or f.with_suffix("") not in metas
-    ]
-
-    natural = sorted(files, key=natural_key)
-    numbered = len({re.sub(r"[0-9]+", "", str(file)).casefold() for file in files}) == 1
-    if not numbered or files == natural:
-        return files
-    # A shell puts ch10 before ch2, with or without regard to punctuation. Any other order is meant.
-    if files in (sorted(files, key=str), sorted(files, key=lambda f: re.sub(r"[\W_]", "", str(f)))):
-        return natural
-    warnings.warn("the files are used in the order given, not by their numbers", stacklevel=3)
-    return files
-
-
-def expand(path: Path, format: str | None) -> list[Path]:
-    if path.is_file():
-        return [path]
-    if path.is_dir():
-        entries = [entry for entry in path.iterdir() if entry.is_file() and entry.name[0] != "."]
-        found = [entry for entry in entries if entry.suffix.lower() == ".sigmf-collection"] or [
-            entry
-            for entry in entries
-            if entry.suffix.lower() in (*READERS, ".iqf")
-            or format_named(entry.suffix)
-            or (format and entry.suffix.lower() in ("", ".bin", ".dat", ".iq", ".raw"))
-        ]
-        if len({entry.suffix.lower().replace("-meta", "-data") for entry in found}) != 1:
-            raise ValueError(f"the folder {path} must hold recordings of one kind: name the files")
-    elif path.exists():
-        raise ValueError(f"{path} is not a regular file")
-    else:
-        found = [
-            Path(name)
-            for name in glob.glob(str(path)) or glob.glob(f"{glob.escape(str(path))}.sigmf-meta")
-        ]
-        if not found:
-            raise FileNotFoundError(f"there is no file {path}")
-    return sorted(found, key=natural_key)
+@contextmanager
+def in_users_terms(scratch: packed.Scratch) -> Iterator[None]:
+    """Errors and warnings name the archive, and not the temporary folder."""
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            yield
+    except ValueError as error:
+        if scratch.explain(error) == str(error):
+            raise
+        raise ValueError(scratch.explain(error)) from None
+    finally:
+        for warning in caught:
+            warnings.warn(scratch.explain(warning.message), warning.category, stacklevel=4)

@@ -5,110 +5,82 @@ from __future__ import annotations
 
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from .._types import Samples, Values
+from .._types import Samples
+from .._units import hertz
+from .analytic import made_analytic
+from .extent import Extent, from_pairs, scaled
 from .recording import Hints, Recording
+from .sample_types import FORMATS, SampleType, likelier_type, type_named
 
-FORMATS = {"cf32": "<f4", "cf64": "<f8", "cs16": "<i2", "cs8": "i1", "cu8": "u1"}
-ALIASES = {
-    "fc32": "cf32",
-    "cfile": "cf32",
-    "fc64": "cf64",
-    "sc16": "cs16",
-    "ci16": "cs16",
-    "sc8": "cs8",
-    "ci8": "cs8",
-}
-
-
-@dataclass(frozen=True)
-class Extent:
-    """A run of bytes. It is read, not mapped, so that memory stays flat however long it is."""
-
-    path: Path
-    offset: int
-    size: int
-
-    @classmethod
-    def whole(cls, path: Path) -> Extent:
-        return cls(path, 0, path.stat().st_size)
-
-    def after(self, skipped: int, size: int | None = None) -> Extent:
-        size = self.size - skipped if size is None else size
-        if skipped < 0 or size < 0 or skipped + size > self.size:
-            raise ValueError(
-                f"{self.path} is cut short: it has {self.size} bytes of {skipped + abs(size)}"
-            )
-        return Extent(self.path, self.offset + skipped, size)
-
-    def values(self, dtype: np.dtype[Any], first: int, count: int) -> Values:
-        values = np.fromfile(self.path, dtype, count, offset=self.offset + first * dtype.itemsize)
-        if len(values) < count:
-            raise ValueError(f"{self.path} ended before its stated length")
-        return values
-
-
-def scaled(values: Values, zero: float | None = None) -> Values:
-    """As float32, with integers scaled to a full scale of 1."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        reals = values.astype(np.float32, order="C")
-    if values.dtype.kind in "iu":
-        full_scale = 2.0 ** (8 * values.dtype.itemsize - 1)
-        if values.dtype.kind == "u":
-            reals -= full_scale - 0.5 if zero is None else zero
-        # Nothing samples with 64 bits: that is only NumPy's default type.
-        reals /= full_scale if values.dtype.itemsize < 8 else 1
-    return reals
-
-
-def from_pairs(pairs: Values, zero: float | None = None) -> Samples:
-    """Complex numbers from a last axis of I and Q."""
-    return scaled(pairs, zero).view(np.complex64)[..., 0]
+GLANCE_BYTES = 1 << 16
+#: Gqrx and rtl_433 put the frequency and then the rate in a file's name.
+GQRX_NAME = re.compile(r"gqrx_\d{8}_\d{6}_(\d{1,12})_(\d{1,12})_fc.*\.raw")
+RTL_433_NAME = re.compile(r".*_(\d{1,5}(?:\.\d+)?M)_(\d{1,6}k)\.\w+")
 
 
 def interleaved(
-    extent: Extent, dtype: np.dtype[Any], channels: int, zero: float | None = None
+    extent: Extent, kind: SampleType, channels: int, zero: float | None = None
 ) -> Recording:
-    length, spare = divmod(extent.size, 2 * channels * dtype.itemsize)
+    """Real samples are left real: see made_analytic()."""
+    length, spare = divmod(extent.size, channels * kind.size)
     if spare:
         warnings.warn(
             f"{extent.path} ends with {spare} bytes that make no whole snapshot of {channels} "
             "channels; check the format and the array",
             stacklevel=2,
         )
+    width = channels if kind.real else 2 * channels
 
     def fetch(start: int, count: int) -> Samples:
-        values = extent.values(dtype, 2 * channels * start, 2 * channels * count)
+        values = extent.values(kind.part, width * start, width * count)
+        if kind.real:
+            return scaled(values.reshape(count, channels), zero)
         return from_pairs(values.reshape(count, channels, 2), zero)
 
-    return Recording(channels, length, fetch, (extent.path,))
+    return Recording(channels, length, fetch, (extent.path,), form=str(kind))
 
 
-def format_named(name: str) -> str | None:
-    name = name.lower().lstrip(".")
-    name = ALIASES.get(name, name)
-    return name if name in FORMATS else None
+def check_type(extent: Extent, kind: SampleType, remedy: str) -> None:
+    size = min(extent.size, GLANCE_BYTES)
+    middle = extent.after((extent.size - size) // 16 * 8, size)
+    if likelier := likelier_type(np.frombuffer(middle.head(size), "u1"), kind.part):
+        likelier = "r" + likelier[1:] if kind.real else likelier
+        warnings.warn(
+            f"{extent.path} is read as {kind}, but its samples look like {likelier}: if they are, "
+            f"{remedy} {likelier}",
+            stacklevel=2,
+        )
+
+
+def type_in_name(path: Path) -> SampleType | None:
+    return type_named("cf32" if GQRX_NAME.fullmatch(path.name) else path.suffix, is_suffix=True)
 
 
 def open_raw(path: Path, hints: Hints) -> Recording:
-    name = format_named(hints.format or path.suffix)
-    if name is None:
+    kind = type_named(hints.format) if hints.format else type_in_name(path)
+    if kind is None:
         problem = (
-            f"format {hints.format!r} is unknown"
+            f"format {hints.format!r} is not a type of raw samples"
             if hints.format
             else f"the name of {path} does not tell its format"
         )
-        raise ValueError(f"{problem}: give --format (or format=) as one of {', '.join(FORMATS)}")
+        raise ValueError(
+            f"{problem}: give --format (or format=) as one of {', '.join(FORMATS)}, or as rf32 or "
+            "rs16 for real samples"
+        )
     channels = 1 if hints.one_of_several else hints.channels
     if channels is None:
-        raise ValueError(f"{path} does not say how many channels it interleaves: give channels=")
-    with path.open("rb") as file:
-        start = file.read(12)
-    if re.match(rb"\x93NUMPY|MATLAB \d|RIFF....WAVE", start, re.S):
-        raise ValueError(f"{path} is a NumPy, MATLAB or WAV file, not raw {name} samples")
-    return interleaved(Extent.whole(path), np.dtype(FORMATS[name]), channels)
+        raise ValueError(
+            f"{path} does not say how many channels it interleaves: give --channels (or channels=)"
+        )
+    check_type(Extent.whole(path), kind, "give --format")
+    recording = interleaved(Extent.whole(path), kind, channels)
+    if named := GQRX_NAME.fullmatch(path.name) or RTL_433_NAME.fullmatch(path.name):
+        frequency, rate = map(hertz, named.groups())
+        recording = replace(recording, tunings=((0, frequency),) if frequency else ()).at_rate(rate)
+    return made_analytic(recording) if kind.real else recording

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 from __future__ import annotations
 
-import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -55,6 +54,11 @@ class Recording:
     azimuths: tuple[float, ...] = ()
     #: How the samples are stored, in a few words.
     form: str = ""
+    #: (first snapshot, name) of each "gap" and each stretch of "overdrive".
+    marks: tuple[tuple[int, str], ...] = ()
+    #: Its first channel's number in the array, and its first sample's in the receiver's stream.
+    first_channel: int | None = None
+    first_index: int | None = None
 
     def __post_init__(self) -> None:
         if not 1 <= self.channels <= MOST_CHANNELS:
@@ -124,16 +128,22 @@ class Recording:
         return (self.read(start, size) for start in range(0, self.length, size))
 
 
-def natural_key(name: object) -> list[str | int]:
-    """Sorts ch2 before ch10."""
-    parts = re.split(r"([0-9]+)", str(name).casefold())
-    return [int(part) if k % 2 else part for k, part in enumerate(parts)]
+def combine(
+    parts: Sequence[Recording], beside: bool | None = None, elements: int | None = None
+) -> Recording:
+    """Parts of an array go side by side; recordings of a whole array follow one another.
 
-
-def combine(parts: Sequence[Recording], beside: bool = False) -> Recording:
-    """Single channels go side by side; the others follow one another, unless `beside`."""
+    Unless `beside` says, they are parts if they are single or numbered channels, or add up to
+    `elements`.
+    """
     if len(parts) == 1:
         return parts[0]
+    numbered = len({part.first_channel for part in parts} - {None}) == len(parts)
+    if numbered:
+        parts = sorted(parts, key=lambda part: part.first_channel or 0)
+    if beside is None:
+        whole = sum(part.channels for part in parts) == elements
+        beside = numbered or whole or all(part.channels == 1 for part in parts)
     rates = {part.sample_rate for part in parts} - {None}
     if len(rates) > 1:
         raise ValueError(f"the inputs have different sample rates: {sorted(map(str, rates))}")
@@ -145,13 +155,38 @@ def combine(parts: Sequence[Recording], beside: bool = False) -> Recording:
                 f"{part.name} has {part.channels} channels, but {parts[0].name} has "
                 f"{parts[0].channels}"
             )
-    joined = side_by_side(parts) if beside or parts[0].channels == 1 else in_sequence(parts)
+    joined = side_by_side(from_common_start(parts)) if beside else in_sequence(parts)
     return replace(
         joined,
         paths=tuple(dict.fromkeys(path for part in parts for path in part.paths)),
         sample_rate=rates.pop() if rates else None,
         heading=next((part.heading for part in parts if part.heading is not None), None),
         azimuths=tuple(dict.fromkeys(azimuth for part in parts for azimuth in part.azimuths)),
+    )
+
+
+def from_common_start(parts: Sequence[Recording]) -> Sequence[Recording]:
+    firsts = [part.first_index for part in parts if part.first_index is not None]
+    if len(firsts) < len(parts) or len(set(firsts)) == 1:
+        return parts
+    skips = [max(firsts) - first for first in firsts]
+    overlap = all(skip < part.length for skip, part in zip(skips, parts, strict=True))
+    warnings.warn(
+        f"the channels start at different samples, {firsts}: "
+        + ("the common part is used" if overlap else "they may not be of the same time"),
+        stacklevel=2,
+    )
+    return [*map(without_first, parts, skips)] if overlap else parts
+
+
+def without_first(part: Recording, count: int) -> Recording:
+    return replace(
+        part,
+        length=part.length - count,
+        real_length=max(part.real_length - 2 * count, 0),
+        fetch=lambda start, size: part.fetch(start + count, size),
+        tunings=tuple({max(first - count, 0): hertz for first, hertz in part.tunings}.items()),
+        marks=tuple((first - count, name) for first, name in part.marks if first >= count),
     )
 
 
@@ -177,6 +212,7 @@ def side_by_side(parts: Sequence[Recording]) -> Recording:
         length=shortest.length,
         fetch=fetch,
         tunings=max((part.tunings for part in parts), key=len),
+        marks=tuple(sorted({mark for part in parts for mark in part.marks})),
         real_length=min(part.real_length for part in parts),
         positions=tuple(row for part in parts for row in part.positions) if placed else (),
     )
@@ -185,7 +221,14 @@ def side_by_side(parts: Sequence[Recording]) -> Recording:
 def in_sequence(parts: Sequence[Recording]) -> Recording:
     starts = np.cumsum([0, *(part.length for part in parts)])
     tunings: list[tuple[int, float]] = []
+    marks: list[tuple[int, str]] = []
+    due = None
     for part, begin in zip(parts, starts, strict=False):
+        if None not in (due, part.first_index) and due != part.first_index:
+            warnings.warn(f"{part.name} does not start where the one before ends", stacklevel=2)
+            marks.append((int(begin), "gap"))
+        due = None if part.first_index is None else part.first_index + part.length
+        marks += [(int(begin) + first, name) for first, name in part.marks]
         for first, frequency in part.tunings:
             if not tunings or tunings[-1][1] != frequency:
                 tunings.append((int(begin) + first, frequency))
@@ -196,7 +239,7 @@ def in_sequence(parts: Sequence[Recording]) -> Recording:
         while count > 0:
             pieces.append(parts[index].read(start - int(starts[index]), count))
             start, count, index = start + len(pieces[-1]), count - len(pieces[-1]), index + 1
-        return np.concatenate(pieces)
+        return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
 
     length = int(starts[-1])
     return replace(
@@ -204,5 +247,6 @@ def in_sequence(parts: Sequence[Recording]) -> Recording:
         length=length,
         fetch=fetch,
         tunings=tuple(tunings),
+        marks=tuple(marks),
         real_length=2 * length - parts[-1].real_length % 2 if parts[0].real else 0,
     )

@@ -1,13 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""SigMF recordings, collections and archives. An archive is read in place, never unpacked."""
+"""SigMF recordings, collections and archives. A plain archive is read in place."""
 
 from __future__ import annotations
 
+import hashlib
 import math
+import posixpath
 import re
 import tarfile
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -15,13 +19,21 @@ import numpy as np
 
 from .._files import check_text_size, decode, parse_object
 from .._types import MOST_CHANNELS
-from .raw import Extent, interleaved
-from .recording import Hints, Recording, combine, natural_key
+from .analytic import made_analytic
+from .extent import Extent
+from .names import natural_key
+from .packed import limited
+from .raw import check_type, interleaved
+from .recording import Hints, Recording, combine, in_sequence
+from .sample_types import SampleType, type_named
+from .sigmf_spatial import with_spatial
 
 #: Finds a file by its name, among those beside the one that was named.
 Folder = Callable[[str], Extent]
-DATATYPE = re.compile(r"c(f32|f64|[iu](?:8|16|32))(?:_(le|be))?")
-MOST_MEMBERS = 4096
+Fields = dict[str, Any]
+DATATYPE = re.compile(r"[cr]((f32|f64|[iu](16|32))_(le|be)|[iu]8(_le|_be)?)")
+#: Checking a larger file would hold up every command for seconds.
+LARGEST_CHECKED = 1 << 30
 
 
 def open_pair(path: Path, _: Hints) -> Recording:
@@ -33,109 +45,196 @@ def open_collection(path: Path, _: Hints) -> Recording:
     return replace(recording, paths=(path, *recording.paths))
 
 
-def open_archive(path: Path, _: Hints) -> Recording:
+def open_archive(path: Path, hints: Hints) -> Recording:
     members: dict[str, Extent] = {}
     try:
         with tarfile.open(path, "r:") as archive:
-            for count, member in enumerate(archive):
-                name = PurePosixPath(member.name).name
-                if count > MOST_MEMBERS or (member.isfile() and name in members):
-                    raise ValueError(f"{path} holds over {MOST_MEMBERS} files, or two of one name")
-                if member.isfile() and not member.issparse() and not name.startswith("._"):
+            for member in limited(archive, path):
+                name = posixpath.normpath(member.name)
+                if member.isfile() and name in members:
+                    raise ValueError(f"{path} holds two files named {name[:80]!r}")
+                if member.isfile() and not member.issparse() and "/._" not in f"/{name}":
                     members[name] = Extent.whole(path).after(member.offset_data, member.size)
     except tarfile.ReadError as error:
-        raise ValueError(f"{path} is not a whole, uncompressed tar archive: {error}") from None
+        raise ValueError(f"{path} is not a whole tar archive: {error}") from None
 
-    def folder(name: str) -> Extent:
-        return members[match_name(name, list(members), path)]
+    def beside(member: PurePosixPath) -> Folder:
+        return lambda name: members[match_name(str(member.parent / name), list(members), path)]
 
-    names = sorted(members, key=natural_key)
-    for name in names:
-        if name.lower().endswith(".sigmf-collection"):
-            return read_collection(folder, name)
-    stems = [Path(name).stem for name in names if name.lower().endswith(".sigmf-meta")]
-    if not stems:
+    names = [PurePosixPath(name) for name in sorted(members, key=natural_key)]
+    for found in names:
+        if found.suffix.lower() == ".sigmf-collection":
+            return read_collection(beside(found), found.name)
+    metas = [found for found in names if found.suffix.lower() == ".sigmf-meta"]
+    if not metas:
         raise ValueError(f"{path} holds no .sigmf-meta file")
-    return combine([read_recording(folder, stem) for stem in stems])
-
-
-def match_name(name: str, names: list[str], place: Path) -> str:
-    matches = (
-        [name] if name in names else [other for other in names if other.lower() == name.lower()]
+    return combine(
+        [read_recording(beside(meta), meta.stem) for meta in metas], elements=hints.channels
     )
-    if len(matches) != 1:
-        raise ValueError(f"there is no {name} in {place}")
-    return matches[0]
+
+
+def match_name(name: str, names: Sequence[str], place: Path) -> str:
+    """The same name; failing that, in another case; failing that, in a folder of its own."""
+    parent, base = posixpath.split(name.lower())
+    own = posixpath.join(parent, posixpath.splitext(base)[0], base)
+    for matches in (
+        [other for other in names if other == name],
+        [other for other in names if other.lower() in (name.lower(), own)],
+        [other for other in names if f"/{other.lower()}".endswith(f"/{name.lower()}")],
+        [other for other in names if other.lower().endswith(f"/{base}")],
+    ):
+        if len(matches) == 1:
+            return matches[0]
+    raise ValueError(f"there is no {name} in {place}")
 
 
 def folder_of(path: Path) -> Folder:
-    names = [entry.name for entry in path.parent.iterdir()]
-    return lambda name: Extent.whole(path.parent / match_name(name, names, path.parent))
+    def find(name: str) -> Extent:
+        names = [entry.name for entry in path.parent.iterdir()]
+        inner = PurePosixPath(name)
+        for other in (inner, inner.stem / inner):
+            if (
+                not other.is_absolute()
+                and ".." not in other.parts
+                and (path.parent / other).is_file()
+            ):
+                return Extent.whole(path.parent / other)
+        return Extent.whole(path.parent / match_name(name, names, path.parent))
+
+    return find
 
 
-def read_metadata(extent: Extent, name: str) -> dict[str, Any]:
+def read_metadata(extent: Extent, name: str) -> Fields:
     check_text_size(extent.size, name)
-    return parse_object(decode(extent.values(np.dtype("u1"), 0, extent.size).tobytes()), name)
+    return parse_object(decode(extent.head(extent.size)), name)
 
 
 def read_collection(folder: Folder, name: str) -> Recording:
-    streams = read_metadata(folder(name), name)["collection"]["core:streams"]
+    collection = read_metadata(folder(name), name)["collection"]
+    streams = collection["core:streams"]
     if not 1 <= len(streams) <= MOST_CHANNELS:
         raise ValueError(f"{name} lists {len(streams)} streams; 1 to {MOST_CHANNELS} are allowed")
-    stems = [stream["name"] if isinstance(stream, dict) else stream[0] for stream in streams]
-    return combine(
-        [
-            read_recording(folder, PurePosixPath(stem).name.removesuffix(".sigmf-meta"))
-            for stem in stems
-        ]
-    )
+    parts: list[Recording] = []
+    for stream in streams:
+        stem = (stream["name"] if isinstance(stream, dict) else stream[0]).removesuffix(
+            ".sigmf-meta"
+        )
+        try:
+            folder(f"{stem}.sigmf-meta")
+        except ValueError:  # the path was one on the machine that wrote it
+            stem = PurePosixPath(stem).name
+        parts.append(read_recording(folder, stem, collection, sum(p.channels for p in parts)))
+    return combine(parts, beside=True)
 
 
-def read_recording(folder: Folder, stem: str) -> Recording:
+def read_recording(
+    folder: Folder, stem: str, collection: Fields | None = None, place: int = 0
+) -> Recording:
+    """In a collection, `place` is how many channels come before it."""
     name = f"{stem}.sigmf-meta"
     metadata = read_metadata(folder(name), name)
-    header, captures = metadata["global"], metadata.get("captures") or [{}]
+    header = metadata["global"]
 
-    def number(fields: dict[str, Any], key: str, default: int = 0) -> Any:
-        value = fields.get(f"core:{key}", default)
-        if type(value) not in (int, float) or not 0 <= value < math.inf:
-            raise ValueError(
-                f"{name}: core:{key} must be a number of at least 0, not {value!r:.40}"
-            )
+    def number(fields: Fields, key: str, default: int = 0, least: float = 0) -> Any:
+        value = fields.get(key if ":" in key else f"core:{key}", default)
+        if type(value) not in (int, float) or not least <= value < math.inf or value == -math.inf:
+            bound = "" if least else " of at least 0"
+            raise ValueError(f"{name}: {key} must be a number{bound}, not {value!r:.40}")
         return value
 
-    match = DATATYPE.fullmatch(str(header.get("core:datatype")).lower())
-    if match is None or (match[2] is None and match[1][1:] != "8"):
+    datatype = str(header.get("core:datatype")).lower()
+    if not DATATYPE.fullmatch(datatype) or not (kind := type_named(datatype)):
         raise ValueError(
-            f"{name}: core:datatype {header.get('core:datatype')!r:.40} is not a complex type with "
-            "its byte order, such as cf32_le"
+            f"{name}: core:datatype {header.get('core:datatype')!r:.40} is not a type with its "
+            "byte order, such as cf32_le"
         )
-    bits = int(match[1][1:])
-    dtype = np.dtype(f"{'>' if match[2] == 'be' else '<'}{match[1][0]}{bits // 8}")
     channels = number(header, "num_channels", 1)
     if channels not in range(1, MOST_CHANNELS + 1):
         raise ValueError(
             f"{name}: core:num_channels is {channels}; 1 to {MOST_CHANNELS} are allowed"
         )
-    if any(number(capture, "header_bytes") for capture in captures[1:]):
-        raise ValueError(f"{name} has core:header_bytes between captures, which are not supported")
+    dataset = header.get("core:dataset")
+    whole = folder(
+        posixpath.join(posixpath.dirname(stem), dataset) if dataset else f"{stem}.sigmf-data"
+    )
+    check_sum(whole, header.get("core:sha512"), name)
 
-    data = folder(header.get("core:dataset", f"{stem}.sigmf-data"))
-    data = data.after(int(number(captures[0], "header_bytes")))
-    data = data.after(0, data.size - int(number(header, "trailing_bytes")))
-    origin = number(header, "offset")
-    return replace(
-        interleaved(data, dtype, int(channels), zero=2.0 ** (bits - 1)),
-        paths=(data.path, folder(name).path),
+    origin = int(number(header, "offset"))
+    captures: list[Fields] = metadata.get("captures") or [{}]
+    captures = sorted(captures, key=lambda capture: number(capture, "sample_start"))
+    # Indices should count from core:offset, but some writers count from the file's start.
+    counted_from = origin if number(captures[0], "sample_start") >= origin else 0
+    starts = [int(number(capture, "sample_start")) - counted_from for capture in captures]
+    pieces = split(
+        whole.after(0, whole.size - int(number(header, "trailing_bytes"))),
+        [start * int(channels) * kind.size for start in starts],
+        [int(number(capture, "header_bytes")) for capture in captures],
+    )
+    check_type(
+        max(pieces, key=lambda piece: piece.size), kind, "set core:datatype to SigMF's name for"
+    )
+    phases = [number(capture, "spatial:phase_offset", least=-math.inf) for capture in captures]
+    lost = [
+        (start, number(capture, "global_index") - start)
+        for start, capture in zip(starts, captures, strict=True)
+        if "core:global_index" in capture
+    ]
+    gaps = tuple(
+        (start, "gap") for (_, before), (start, after) in pairwise(lost) if after != before
+    )
+    if gaps:
+        warnings.warn(f"core:global_index shows {len(gaps)} gaps in {name}", stacklevel=2)
+    recording = replace(
+        in_sequence(
+            [
+                turned(piece, kind, int(channels), phase)
+                for piece, phase in zip(pieces, phases, strict=True)
+            ]
+        ),
+        paths=(whole.path, folder(name).path),
         sample_rate=float(number(header, "sample_rate")) or None,
         tunings=tuple(
-            sorted(
-                (
-                    max(int(number(capture, "sample_start") - origin), 0),
-                    float(capture["core:frequency"]),
-                )
-                for capture in captures
-                if number(capture, "frequency")
-            )
+            (start, float(capture["core:frequency"]))
+            for start, capture in zip(starts, captures, strict=True)
+            if number(capture, "frequency", least=-math.inf)
         ),
+        marks=gaps,
+        first_index=int(lost[0][1]) if lost else origin if "core:offset" in header else None,
+        form=f"SigMF of {datatype}",
     )
+    recording = with_spatial(recording, metadata, collection or {}, place)
+    return made_analytic(recording) if kind.real else recording
+
+
+def split(data: Extent, starts: Sequence[int], headers: Sequence[int]) -> list[Extent]:
+    """Each capture's samples. A start counts bytes of samples, and a header comes before each."""
+    pieces = []
+    for header, start, end in zip(headers, [0, *starts[1:]], [*starts[1:], math.inf], strict=True):
+        data = data.after(header)
+        pieces.append(data.after(0, int(min(end - start, data.size))))
+        data = data.after(pieces[-1].size)
+    return pieces
+
+
+def turned(piece: Extent, kind: SampleType, channels: int, degrees: float) -> Recording:
+    """With spatial:phase_offset taken out."""
+    plain = interleaved(piece, kind, channels, zero=2.0 ** (8 * kind.part.itemsize - 1))
+    if not degrees:
+        return plain
+    if kind.real:
+        raise ValueError(f"{piece.path}: spatial:phase_offset is not supported on real samples")
+    turn = np.complex64(np.exp(-1j * np.radians(degrees)))
+    return replace(plain, fetch=lambda start, count: plain.fetch(start, count) * turn)
+
+
+def check_sum(data: Extent, expected: object, name: str) -> None:
+    if not expected or data.size > LARGEST_CHECKED:
+        return
+    digest = hashlib.sha512()
+    for start in range(0, data.size, 1 << 22):
+        digest.update(data.after(start).head(1 << 22))
+    if digest.hexdigest() != str(expected).lower():
+        warnings.warn(
+            f"the samples do not match core:sha512 in {name}: they are damaged, or were changed",
+            stacklevel=2,
+        )

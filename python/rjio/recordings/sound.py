@@ -13,8 +13,8 @@ from typing import IO
 
 from .._types import Values
 from .._units import hertz
-from .columns import Columns, interpret
-from .recording import Hints, Recording
+from .columns import Columns
+from .recording import Hints
 
 SUFFIXES = (".wav", ".wave", ".rf64", ".w64", ".flac", ".aiff", ".aif")
 #: A WAV file's sizes have 32 bits, and its header takes some of them.
@@ -24,7 +24,7 @@ MOST_CHUNKS = 64
 AUXI = struct.Struct("<32xI")
 
 
-def open_sound(path: Path, hints: Hints) -> Recording:
+def open_sound(path: Path, hints: Hints) -> Columns:
     import soundfile
 
     with path.open("rb") as file:
@@ -45,8 +45,7 @@ def open_sound(path: Path, hints: Hints) -> Recording:
     frequency = stored_frequency(path) or named_frequency(path.name)
     if info.channels % 2 or (hints.channels == info.channels and not hints.one_of_several):
         frequency = stored_frequency(path)  # `tone_440Hz.wav` names no tuning
-    columns = Columns(path, info.channels, info.frames, rows, form, info.samplerate, frequency)
-    return interpret(columns, hints, real_is_usual=True)
+    return Columns(path, info.channels, info.frames, rows, form, info.samplerate, frequency, True)
 
 
 def stored_frequency(path: Path) -> float | None:

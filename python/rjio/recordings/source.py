@@ -50,7 +50,11 @@ class ChunkSource(gr.sync_block):
 
 
 class recording_source(ChunkSource):
-    """Plays anything that open_recording() opens, with `rx_rate` and `rx_freq` tags."""
+    """Plays anything that open_recording() opens, with `rx_rate` and `rx_freq` tags.
+
+    Where the file tells of lost samples or of an overdriven receiver, a `gap` or an `overdrive` tag
+    marks the place. `hints` are the further arguments of open_recording().
+    """
 
     def __init__(
         self,
@@ -84,7 +88,7 @@ class recording_source(ChunkSource):
         end = min(
             [
                 start + CHUNK_SAMPLES // recording.channels,
-                *(first for first in tunings if first > start),
+                *(first for first, _ in (*recording.tunings, *recording.marks) if first > start),
             ]
         )
         try:
@@ -94,4 +98,5 @@ class recording_source(ChunkSource):
             self.logger.error(str(error))
             return None
         self._position = start + len(samples)
-        return samples.T, {key: pmt.from_double(value) for key, value in tags.items() if value}
+        numbers = {key: pmt.from_double(value) for key, value in tags.items() if value}
+        return samples.T, numbers | {name: pmt.PMT_T for at, name in recording.marks if at == start}

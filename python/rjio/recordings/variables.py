@@ -1,143 +1,155 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Finds the samples among a file's named arrays, and which axis is which."""
+"""Finds the samples among a file's named arrays."""
 
 from __future__ import annotations
 
+import fnmatch
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from .._types import MOST_CHANNELS, Samples, Values
-from .raw import from_pairs
-from .recording import Hints, Recording, combine, natural_key
+from .._types import MOST_CHANNELS, Values
+from . import names as usual
+from .arrays import Variable, as_columns, as_recording, joined
+from .columns import ARRANGEMENTS, Columns
+from .recording import Hints, Recording, combine
 
-RATE_NAMES = ("sample_rate", "samp_rate", "samplerate", "sampling_rate", "fs")
-FREQUENCY_NAMES = (
-    "frequency",
-    "center_freq",
-    "center_frequency",
-    "centre_frequency",
-    "rx_freq",
-    "fc",
-)
-#: For formats that cannot be read in parts.
-LARGEST_IN_MEMORY = 4 << 30
+Variables = Mapping[str, Variable]
 
 
-@dataclass(frozen=True)
-class Variable:
-    shape: tuple[int, ...]
-    dtype: np.dtype[Any]
-    #: Given (axis, start, count), that part of the array, with every axis kept.
-    part: Callable[[int, int, int], Values]
+def recording_from(path: Path, variables: Variables, hints: Hints) -> Recording | Columns:
+    rate, frequency = scalar(variables, usual.RATE), scalar(variables, usual.FREQUENCY)
+    chosen = choose(path, variables, hints)
+    first = next(iter(chosen.values()))
+    form = f"{path.suffix.lower()} file: {', '.join(list(chosen)[:4])}{'...' * (len(chosen) > 4)}"
+    form += f" {first.shape} {first.dtype}"
+    if holds_columns(first, hints):
+        tables = [as_columns(path, variable, hints) for variable in chosen.values()]
 
-    @property
-    def paired(self) -> bool:
-        return self.dtype.kind in "fiu" and len(self.shape) > 1 and self.shape[-1] == 2
+        def rows(start: int, count: int) -> Values:
+            return np.hstack([table.rows(start, count) for table in tables])
 
-    @property
-    def axes(self) -> list[int]:
-        """Those of time and channels; none if it does not hold complex samples."""
-        if self.dtype.kind != "c" and not self.paired:
-            return []
-        return [k for k in range(len(self.shape) - self.paired) if self.shape[k] != 1]
-
-
-def slice_of(array: Any, axis: int, start: int, count: int) -> Values:
-    return np.asarray(array[(slice(None),) * axis + (slice(start, start + count),)])
+        count, length = sum(t.count for t in tables), min(t.length for t in tables)
+        return Columns(path, count, length, rows, form, rate, frequency)
+    parts = [as_recording(path, variable, hints) for variable in chosen.values()]
+    tunings = ((0, frequency),) if frequency else ()
+    return replace(combine(parts, beside=True), sample_rate=rate, tunings=tunings, form=form)
 
 
-def check_fits_memory(size: int, path: Path) -> None:
-    if size > LARGEST_IN_MEMORY:
-        raise ValueError(
-            f"{path} must be loaded whole and exceeds {LARGEST_IN_MEMORY >> 30} GB: save it as "
-            ".npy, SigMF or MATLAB v7.3"
-        )
+def holds_columns(variable: Variable, hints: Hints) -> bool:
+    """Two columns are I and Q, unless that leaves the array short."""
+    if variable.dtype.kind == "c" or variable.pair_axis is None:
+        return variable.dtype.kind != "c"
+    as_two = hints.format in ARRANGEMENTS or (hints.channels == 2 and not hints.one_of_several)
+    return len(variable.axes) == 1 and as_two and variable.alone
 
 
-def recording_from(path: Path, variables: Mapping[str, Variable], hints: Hints) -> Recording:
-    chosen = [variables[name] for name in choose(path, variables, hints)]
-    recording = combine([as_recording(path, variable, hints) for variable in chosen])
-    frequency = scalar(variables, FREQUENCY_NAMES)
-    tunings = () if frequency is None else ((0, frequency),)
-    return replace(recording, sample_rate=scalar(variables, RATE_NAMES), tunings=tunings)
-
-
-def choose(path: Path, variables: Mapping[str, Variable], hints: Hints) -> list[str]:
-    listing = ", ".join(f"{name} {v.shape} {v.dtype}" for name, v in list(variables.items())[:12])
+def choose(path: Path, stored: Variables, hints: Hints) -> dict[str, Variable]:
+    listing = ", ".join(f"{name} {v.shape} {v.dtype}" for name, v in list(stored.items())[:12])
+    numeric = {name: v for name, v in stored.items() if v.dtype.kind in "cfiu"}
+    variables = with_halves_joined(numeric)
     if hints.variable is not None and path.suffix.lower() != ".npy":
-        if hints.variable not in variables:
+        wanted = [hints.variable] if hints.variable in numeric else hints.variable.split(",")
+        found = [matching(name.strip(), numeric) for name in wanted]
+        if not all(found):
             raise ValueError(f"{path} has no variable {hints.variable!r}; it has: {listing}")
-        return [hints.variable]
-    tables = [name for name, variable in variables.items() if len(variable.axes) == 2]
-    columns = [name for name, variable in variables.items() if len(variable.axes) == 1]
-    fitting = [name for name in tables if hints.channels in variables[name].shape]
-    if not tables and not hints.one_of_several and len(columns) == hints.channels:
-        return sorted(columns, key=natural_key)
-    complex_columns = [name for name in columns if not variables[name].paired]
-    candidates = fitting or tables or complex_columns or columns
-    if len(candidates) > 1:
-        raise ValueError(
-            f"{path} holds several possible recordings ({', '.join(candidates[:12])}): choose one "
-            "with --variable (or variable=)"
-        )
-    if not candidates:
-        raise ValueError(
-            f"{path} holds no complex samples of shape (snapshots, channels), either way round or "
-            f"with a last axis of I and Q; it has: {listing or 'no numeric array'}"
-        )
-    return candidates
+        picked = with_halves_joined({name: numeric[name] for names in found for name in names})
+        if len(picked) == 1 and len(found[0]) == 1:  # I alone brings its Q
+            return {name: variables.get(name, variable) for name, variable in picked.items()}
+        if len(wanted) > 1 or "*" in wanted[0]:
+            return {name: replace(v, alone=False) for name, v in picked.items()}
+        variables = picked
 
-
-def as_recording(path: Path, variable: Variable, hints: Hints) -> Recording:
-    if len(variable.axes) not in (1, 2):
-        raise ValueError(
-            f"{path}: {variable.shape} {variable.dtype} is not complex samples by channel"
-        )
-    across = channel_axis(path, variable, hints) if len(variable.axes) == 2 else None
-    (along,) = (axis for axis in variable.axes if axis != across)
-
-    def fetch(start: int, count: int) -> Samples:
-        values = variable.part(along, start, count)
-        values = from_pairs(values) if variable.paired else values
-        return np.moveaxis(values, along, 0).reshape(count, -1)
-
-    channels = 1 if across is None else variable.shape[across]
-    return Recording(channels, variable.shape[along], fetch, (path,))
-
-
-def channel_axis(path: Path, variable: Variable, hints: Hints) -> int:
-    if hints.channel_axis is not None:
-        return variable.axes[hints.channel_axis]
-    sizes = tuple(variable.shape[axis] for axis in variable.axes)
-    possible = [k for k in (0, 1) if sizes[k] == hints.channels]
-    possible = possible or [k for k in (0, 1) if 0 < sizes[k] <= MOST_CHANNELS]
-    if not possible:
-        raise ValueError(
-            f"{path} has shape {sizes}, but at most {MOST_CHANNELS} channels are allowed"
-        )
-    if len(possible) == 1:
-        return variable.axes[possible[0]]
-    if hints.channels not in (None, *sizes):
-        raise ValueError(f"{path} has shape {sizes}, but the array has {hints.channels} elements")
+    for kind in ("complex", "paired", "real"):
+        candidates = likely(variables, kind, hints)
+        if len(candidates) == 1:
+            return candidates
+        if are_channels(candidates, hints):
+            order = sorted(candidates, key=usual.natural_key)
+            return {name: replace(candidates[name], alone=False) for name in order}
+        if candidates:
+            raise ValueError(
+                f"{path} holds several possible recordings ({', '.join(list(candidates)[:12])}): "
+                "choose one, or list the channels, with --variable (or variable=)"
+            )
     raise ValueError(
-        f"{path} has shape {sizes}, so either axis could be the channels: give --channel-axis "
-        "(or channel_axis=) as 0 or 1"
+        f"{path} holds no complex samples of shape (snapshots, channels), either way round or "
+        f"with an axis of I and Q, and no real ones; it has: {listing or 'no numeric array'}"
     )
 
 
-def scalar(variables: Mapping[str, Variable], names: tuple[str, ...]) -> float | None:
-    for name, variable in variables.items():
-        if (
-            name.lower() in names
-            and math.prod(variable.shape) == 1
-            and variable.dtype.kind in "fiu"
-        ):
-            value = float(variable.part(0, 0, 1).item())
-            if 0 < value < math.inf:
+def likely(variables: Variables, kind: str, hints: Hints) -> dict[str, Variable]:
+    """Those of a kind that could be the samples, and are no positions, taps or times."""
+    shaped = {
+        name: v
+        for name, v in variables.items()
+        if v.axes and (v.dtype.kind == "c" or not usual.COUNTER.fullmatch(usual.plain(name)))
+    }
+    rivals = [v for v in shaped.values() if v.dtype.kind == "c" or len(v.sizes) + v.paired > 1]
+    longest = max((max(v.sizes) for v in rivals), default=0)
+
+    def kind_of(variable: Variable) -> str:
+        if variable.dtype.kind == "c" or (variable.paired and len(variable.sizes) > 1):
+            return "complex"
+        return "paired" if variable.paired else "real"
+
+    found = {
+        name: v
+        for name, v in shaped.items()
+        if kind_of(v) == kind and not max(v.sizes) <= min(MOST_CHANNELS, longest // 2)
+    }
+    tables = {name: v for name, v in found.items() if len(v.sizes) > 1}
+    fitting = {name: v for name, v in tables.items() if hints.channels in v.sizes}
+    flat = {name: v for name, v in fitting.items() if len(v.sizes) == 2}
+    if tables:
+        return flat or fitting or tables
+    longest = max((v.sizes[0] for v in found.values()), default=0)
+    return {name: v for name, v in found.items() if v.sizes[0] > min(MOST_CHANNELS, longest // 2)}
+
+
+def are_channels(candidates: Variables, hints: Hints) -> bool:
+    if not candidates or any(len(v.sizes) > 1 for v in candidates.values()):
+        return False
+    if hints.channels is None:
+        return usual.are_numbered(list(candidates))
+    return hints.channels in (len(candidates), len(candidates) * hints.files)
+
+
+def matching(wanted: str, variables: Variables) -> list[str]:
+    """`data`, `capture.data`, `/capture/data`, `capture` and `cap*` all name capture/data."""
+    if wanted in variables:
+        return [wanted]
+    pattern = wanted.strip("/").replace(".", "/")
+    return sorted(
+        (
+            name
+            for name in variables
+            if fnmatch.fnmatchcase(f"/{name.replace('.', '/')}/", f"*/{pattern}[/({{]*")
+        ),
+        key=usual.natural_key,
+    )
+
+
+def with_halves_joined(variables: Variables) -> dict[str, Variable]:
+    """Each pair of I and Q becomes one variable, under the name of its I."""
+    names = [name for name, variable in variables.items() if variable.dtype.kind != "c"]
+    result = dict(variables)
+    for first, second in usual.find_halves(names):
+        if variables[names[first]].shape == variables[names[second]].shape:
+            result[names[first]] = joined(result[names[first]], result.pop(names[second]))
+    return result
+
+
+def scalar(variables: Variables, names: re.Pattern[str]) -> float | None:
+    """The least nested of those with such a name."""
+    for name in sorted(variables, key=lambda name: len(re.findall(r"[/.]", name))):
+        variable = variables[name]
+        if math.prod(variable.shape) == 1 and variable.dtype.kind in "fiu":
+            named = names.fullmatch(usual.plain(name))
+            if named and 0 < (value := float(variable.part(0, 0, 1).item())) < math.inf:
                 return value
     return None
