@@ -10,12 +10,13 @@ namespace gr::rjio::kernel
 namespace
 {
 
-/// The usual correlation between two sources' unit vectors.
-constexpr double overlap = 0.3;
+/// The usual correlation of a weak source's unit vector with the wanted one. It is low, since most
+/// weak sources are the smear of a strong one across the subband.
+constexpr double overlap = 0.12;
 /// An eigenvector with this share of the wanted power may be the wanted signal's own.
 constexpr double rival = 0.5;
 /// The look's error may be this many times what is expected, before the flat weights are blamed.
-constexpr double patience = 3;
+constexpr double patience = 2;
 
 /// The power along a unit vector, by weights that are loaded with their own output power. They
 /// are slow to cancel a signal that fits the vector only roughly.
@@ -87,8 +88,10 @@ Extraction Opinions::settle(double disagreement) const
     const Eigen::ArrayXd parts = wanted.array().abs2() / bin_.powers;
     const double power = (parts * bin_.excess / bin_.powers).sum() / std::pow(parts.sum(), 2);
     // A signal too faint to measure is taken to be just that faint, so that its bin still counts.
-    return {wanted, std::max(power, bin_.noise / std::sqrt(bin_.snapshots)),
-            (by_flat_ == by_look_ ? 1 : 1 - lean) * sampling_leak_};
+    const double faintest = bin_.noise / std::sqrt(bin_.snapshots);
+    return {wanted, std::max(power, faintest),
+            (by_flat_ == by_look_ ? 1 : 1 - lean) * sampling_leak_,
+            Vector(by_look_.array() * bin_.powers.sqrt()).normalized()};
 }
 
 } // namespace gr::rjio::kernel

@@ -36,6 +36,9 @@ struct Extraction {
     double power;
     /// The share of it that a finite record lets in from the other sources.
     double sampling_leak;
+    /// The look's part among the sources, of unit norm. The gain is set on this, because `wanted`
+    /// magnifies the least leak of a strong source.
+    Vector anchor;
 };
 
 /// What the look and the flat weights each say about the wanted signal in one bin.

@@ -27,6 +27,8 @@ struct Outlook {
     double sinr;
     /// The SINR of a flat channel of the same capacity.
     double equivalent;
+    /// The same over the bins in which the signal is seen, which may be a small part of the band.
+    double where_seen;
 };
 
 /// Solves one beam.
@@ -63,18 +65,18 @@ public:
             }
         }
         // Where one set of weights could do as well, `auto` had better reasons for its own.
-        const auto of_flat = [&](const Vector& flat) {
-            return expect(flat.replicate(1, count_), 0).equivalent;
-        };
-        best.gain = outlook.equivalent /
-                    std::max(of_flat(problem_.flat.col(beam_)), of_flat(nearest_flat(each_alone)));
+        const Outlook flat = expect(problem_.flat.col(beam_).replicate(1, count_), 0);
+        const Outlook nearest = expect(nearest_flat(each_alone).replicate(1, count_), 0);
+        best.gain = std::max(outlook.equivalent / std::max(flat.equivalent, nearest.equivalent),
+                             (1 + outlook.where_seen) /
+                                 (1 + std::max(flat.where_seen, nearest.where_seen)));
         best.sinr = outlook.sinr;
         Index crowded = 0;
         for (Index k = 0; k < count_; ++k) {
             crowded += static_cast<Index>(bins_[k].sources + 1 == elements_);
             best.output[k] = quadratic_form(problem_.covariances[k], best.weights.col(k));
         }
-        best.sinr_known = seen_ > 0 && 2 * crowded < count_ && outlook.sinr > 1;
+        best.sinr_known = seen_.sum() > 0 && 2 * crowded < count_ && outlook.sinr > 1;
         return best;
     }
 
@@ -154,9 +156,10 @@ private:
 
         std::vector<Opinions> opinions;
         Eigen::ArrayXd disagreements(count_);
+        seen_.resize(count_);
         for (Index k = 0; k < count_; ++k) {
             const bool seen = passed[k] || bins_[k].outside(waves[k]) < tolerance;
-            seen_ += static_cast<Index>(seen);
+            seen_[k] = seen ? 1 : 0;
             opinions.emplace_back(bins_[k], waves[k], flats[k], misfit, seen);
             disagreements[k] = opinions.back().disagreement();
         }
@@ -168,8 +171,8 @@ private:
                 disagreements.segment(first, std::min(k + neighbours + 1, count_) - first).mean();
             Extraction found = opinions[k].settle(std::max(disagreements[k], around));
             // The look fixes the phase, as it does for the flat weights.
-            found.wanted *= std::polar(
-                1.0, std::arg(found.wanted.dot(azimuth == look_ ? waves[k] : wave(k, look_))));
+            found.anchor *= std::polar(
+                1.0, std::arg(found.anchor.dot(azimuth == look_ ? waves[k] : wave(k, look_))));
             found_.push_back(std::move(found));
         }
     }
@@ -180,17 +183,27 @@ private:
         Matrix weights(elements_, count_);
         for (Index k = 0; k < count_; ++k) {
             const Vector own = found_[k].wanted.array() / bins_[k].powers;
-            const double gain = own.dot(found_[k].wanted).real() * std::sqrt(elements_);
+            const Complex gain = found_[k].anchor.dot(own) * std::sqrt(elements_);
             product(bins_[k].vectors, own / gain, weights.col(k));
-            if (!problem_.previous.empty()) {
-                const Complex before =
-                    std::sqrt(elements_) *
-                    bins_[k].coordinates(problem_.previous[beam_].col(k)).dot(found_[k].wanted);
-                const bool same_signal = std::abs(before - 1.0) < 0.5;
-                weights.col(k) *= same_signal ? 1.0 + gain_memory * (std::conj(before) - 1.0) : 1;
-            }
         }
-        return weights;
+        return weights * std::conj(carried_gain());
+    }
+
+    /// One gain for all the bins, since each bin's own would carry its noise along too.
+    Complex carried_gain() const
+    {
+        Complex sum = 0;
+        double total = 0;
+        for (Index k = 0; k < count_; ++k) {
+            const Vector previous =
+                bins_[k].coordinates(problem_.previous.empty() ? problem_.flat.col(beam_)
+                                                               : problem_.previous[beam_].col(k));
+            sum += seen_[k] * previous.dot(found_[k].anchor) * std::sqrt(elements_);
+            total += seen_[k];
+        }
+        const Complex drift = total > 0 ? sum / total - 1.0 : 0;
+        const bool same_signal = std::abs(drift) < 0.5;
+        return same_signal ? 1.0 + gain_memory * drift : 1;
     }
 
     /// The one set of weights whose output is nearest that of these.
@@ -207,7 +220,7 @@ private:
     /// record at hand hides the error of such weights, and shows that of the bin's own instead.
     Outlook expect(const Matrix& weights, double share) const
     {
-        double capacity = 0;
+        Eigen::ArrayXd capacities(count_);
         double signals = 0;
         double rests = 0;
         Vector own(elements_);
@@ -218,11 +231,12 @@ private:
             const double rest = std::max((bin.powers * own.array().abs2()).sum() - signal +
                                              signal * found_[k].sampling_leak * (2 * share - 1),
                                          bin.noise * own.squaredNorm() + 1e-300);
-            capacity += std::log1p(signal / rest);
+            capacities[k] = std::log1p(signal / rest);
             signals += signal;
             rests += rest;
         }
-        return {signals / rests, std::expm1(capacity / static_cast<double>(count_))};
+        return {signals / rests, std::expm1(capacities.mean()),
+                std::expm1((capacities * seen_).sum() / std::max(seen_.sum(), 1.0))};
     }
 
     const WidebandProblem& problem_;
@@ -234,7 +248,7 @@ private:
     double look_;
     Vector flat_;
     std::vector<Extraction> found_;
-    Index seen_ = 0; // bins in which the wanted signal is among the sources
+    Eigen::ArrayXd seen_; // 1 where the wanted signal is among the sources
 };
 
 } // namespace
