@@ -13,6 +13,8 @@ parameters:
 - {id: radius, label: "${ 'Radius (' + ('metres' if frequency else 'wavelengths') + ')' }", dtype: string, default: '0.35', hide: "${ 'all' if not (shape == 'uca') else 'none' }"}
 - {id: positions, label: Positions, dtype: raw, default: '[(0, 0), (0.5, 0), (0, 0.5), (0.5, 0.5)]', hide: "${ 'all' if not (not shape != 'positions') else 'none' }"}
 - {id: frequency, label: Frequency (Hz), dtype: real, default: '0', hide: "${ 'part' if frequency == 0 else 'none' }"}
+- {id: speed, label: Wave speed (m/s), dtype: raw, default: None, hide: "${ 'all' if not (frequency or speed is not None) else 'part' if str(speed) == str(None) else 'none' }"}
+- {id: heading, label: Heading (degrees), dtype: raw, default: None, hide: "${ 'part' if str(heading) == str(None) else 'none' }"}
 - {id: convention, label: Angles as in, dtype: enum, default: rjio, options: [rjio, kraken, gr-doa, paper], option_labels: [rjio, kraken, gr-doa, paper], hide: "${ 'all' if not (shape != 'positions') else 'part' if str(convention) == str('rjio') else 'none' }"}
 - {id: mirrored, label: Mirrored, dtype: bool, default: 'False', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: "${ 'part' if str(mirrored) == str(False) else 'none' }"}
 - {id: order, label: Channel order, dtype: raw, default: None, hide: "${ 'part' if str(order) == str(None) else 'none' }"}
@@ -24,9 +26,9 @@ templates:
   imports: from gnuradio import rjio
   var_make: |-
     % if shape == 'positions':
-    self.${id} = ${id} = rjio.Array(${positions}, ${frequency} or None, ${mirrored}, ${order})
+    self.${id} = ${id} = rjio.Array(${positions}, frequency=${frequency} or None, mirrored=${mirrored}, order=${order}, speed=${speed}, heading=${heading})
     % else:
-    self.${id} = ${id} = rjio.${shape}(${elements}, ${spacing() if shape == 'ula' else radius()}, ${frequency} or None, ${mirrored}, ${order}, '${convention}')
+    self.${id} = ${id} = rjio.${shape}(${elements}, ${spacing() if shape == 'ula' else radius()}, frequency=${frequency} or None, mirrored=${mirrored}, order=${order}, speed=${speed}, heading=${heading}, convention='${convention}')
     % endif
 cpp_templates:
   var_make: ${id} = ${value}; // each block holds its own copy of the positions
@@ -34,6 +36,8 @@ documentation: |-
   Where the antennas are. Other blocks refer to this one by its ID.
 
   Lengths are in wavelengths, or in metres if a frequency is given; beamformers then follow rx_freq tags. x is right, y is boresight and z is up. Azimuth is 0 at boresight and positive towards +x. A line lies along +x, and element n of a circle is at azimuth 360 n / elements.
+
+  Wave speed is that of light unless given: 343 for sound in air, 1500 in water. Heading is boresight's compass bearing, and makes every azimuth a compass bearing.
 
   Positions is a list of (x, y) or (x, y, z); rjio.read_positions('file.csv') reads one. Mirrored reverses the sign of every phase. Channel order lists the element that is wired to each channel, such as [0, 2, 1, 3].
 file_format: 1

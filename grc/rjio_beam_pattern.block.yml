@@ -33,7 +33,7 @@ templates:
     ${gui_hint() % 'self.{}.qwidget()'.format(id)}
   callbacks: []
 documentation: |-
-  Draws a beamformer's weights as a pattern, over a Direction Finder's spectrum, with the look direction and the nulls marked. Connect command to the beamformer, and a click steers the nearest beam.
+  Draws a beamformer's weights as a pattern, over a Direction Finder's spectrum, with the look direction and the rejected sources marked. Connect command to the beamformer, and a click steers the nearest beam, to the source beside the pointer if there is one.
 
   The pattern is that of a perfect array, so on a miscalibrated one the nulls are drawn shallower than they are.
 file_format: 1

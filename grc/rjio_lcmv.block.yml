@@ -8,7 +8,8 @@ flags:
 parameters:
 - {id: array, label: Array, dtype: raw, default: array, hide: part}
 - {id: look, label: Look (degrees), dtype: real, default: '0', hide: none}
-- {id: algorithm, label: Algorithm, dtype: enum, default: lcmv-rls, options: [lcmv-rls, lcmv-sg, smi, loaded-smi, wc-soc, robust-capon, reduced-rank, eigenspace, mswf, avf, rjio-batch, delay-sum, power-inversion], option_labels: [lcmv-rls, lcmv-sg, smi, loaded-smi, wc-soc, robust-capon, reduced-rank, eigenspace, mswf, avf, rjio-batch, delay-sum, power-inversion], hide: none}
+- {id: algorithm, label: Algorithm, dtype: enum, default: lcmv-rls, options: [lcmv-rls, lcmv-sg, smi, loaded-smi, wc-soc, robust-capon, reduced-rank, eigenspace, mswf, avf, rjio-batch, delay-sum, power-inversion, function], option_labels: [lcmv-rls, lcmv-sg, smi, loaded-smi, wc-soc, robust-capon, reduced-rank, eigenspace, mswf, avf, rjio-batch, delay-sum, power-inversion, function], hide: none}
+- {id: function, label: Function, dtype: raw, default: 'lambda covariance, steering: numpy.linalg.solve(covariance, steering)', hide: "${ 'all' if not (algorithm == 'function') else 'part' }"}
 - {id: nulls, label: Fixed nulls, dtype: raw, default: None, hide: "${ 'all' if not (algorithm in ['lcmv-rls', 'lcmv-sg', 'smi', 'loaded-smi', 'delay-sum'] or nulls is not None) else 'part' if str(nulls) == str(None) else 'none' }"}
 - {id: constraints, label: Constraints, dtype: raw, default: None, hide: "${ 'all' if not (algorithm in ['lcmv-rls', 'lcmv-sg', 'smi', 'loaded-smi', 'delay-sum'] or constraints is not None) else 'part' if str(constraints) == str(None) else 'none' }"}
 - {id: derivatives, label: Derivatives, dtype: raw, default: None, hide: "${ 'all' if not (algorithm in ['lcmv-rls', 'lcmv-sg', 'smi', 'loaded-smi', 'delay-sum'] or derivatives is not None) else 'part' if str(derivatives) == str(None) else 'none' }"}
@@ -16,6 +17,10 @@ parameters:
 - {id: uncertainty, label: Uncertainty, dtype: raw, default: None, hide: "${ 'all' if not (algorithm in ['wc-soc', 'robust-capon'] or uncertainty is not None) else 'part' if str(uncertainty) == str(None) else 'none' }"}
 - {id: rank, label: Rank, dtype: raw, default: None, hide: "${ 'all' if not (algorithm in ['reduced-rank', 'eigenspace', 'mswf', 'avf', 'rjio-batch'] or rank is not None) else 'part' if str(rank) == str(None) else 'none' }"}
 - {id: step, label: Step, dtype: raw, default: None, hide: "${ 'all' if not (algorithm in ['lcmv-sg'] or step is not None) else 'part' if str(step) == str(None) else 'none' }"}
+- {id: sample_rate, label: Sample rate (Hz), dtype: raw, default: None, hide: "${ 'part' if str(sample_rate) == str(None) else 'none' }"}
+- {id: band, label: 'Band (low, high)', dtype: raw, default: None, hide: "${ 'part' if str(band) == str(None) else 'none' }"}
+- {id: latency, label: Latency (snapshots), dtype: int, default: '0', hide: "${ 'part' if str(latency) == str(0) else 'none' }"}
+- {id: subbands, label: Subbands, category: Tuning, dtype: raw, default: None, hide: "${ 'all' if not (latency or subbands is not None) else 'part' if str(subbands) == str(None) else 'none' }"}
 - {id: adapt, label: Adapt, dtype: bool, default: 'True', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: "${ 'part' if str(adapt) == str(True) else 'none' }"}
 - {id: elevation, label: Elevation (degrees), category: Tuning, dtype: real, default: '0', hide: "${ 'part' if elevation == 0 else 'none' }"}
 - {id: memory, label: Memory, category: Tuning, dtype: raw, default: None, hide: "${ 'part' if str(memory) == str(None) else 'none' }"}
@@ -34,14 +39,19 @@ outputs:
 - {domain: message, id: status, optional: true}
 asserts:
 - "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: hasattr(array, 'steering'), 'array must be the ID of an Antenna Array block') }"
-- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: rjio.lcmv(array, look, algorithm=str(algorithm), nulls=nulls, constraints=constraints, derivatives=derivatives, loading=loading, uncertainty=uncertainty, rank=rank, step=step, elevation=elevation, memory=memory, update_interval=update_interval, vector_input=vector_input, training_input=training_input, report_interval=report_interval, **options)) }"
+- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: algorithm != 'function' or __import__('gnuradio.rjio._form_checks').rjio._form_checks.language() == 'python', 'function needs a flowgraph whose output language is Python') }"
+- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: rjio.lcmv(array, look, algorithm=function if algorithm == 'function' else str(algorithm), nulls=nulls, constraints=constraints, derivatives=derivatives, loading=loading, uncertainty=uncertainty, rank=rank, step=step, sample_rate=sample_rate, band=band, latency=latency, subbands=subbands, elevation=elevation, memory=memory, update_interval=update_interval, vector_input=vector_input, training_input=training_input, report_interval=report_interval, **options)) }"
 templates:
-  imports: from gnuradio import rjio
+  imports: |-
+    from gnuradio import rjio
+    % if algorithm == 'function':
+    import numpy
+    % endif
   make: |-
     rjio.lcmv(
         ${array},
         ${look},
-        algorithm='${algorithm}',
+        algorithm=${function if algorithm == 'function' else repr(str(algorithm))},
         nulls=${nulls},
         constraints=${constraints},
         derivatives=${derivatives},
@@ -49,6 +59,10 @@ templates:
         uncertainty=${uncertainty},
         rank=${rank},
         step=${step},
+        sample_rate=${sample_rate},
+        band=${band},
+        latency=${latency},
+        subbands=${subbands},
         elevation=${elevation},
         memory=${memory},
         update_interval=${update_interval},
@@ -60,6 +74,8 @@ templates:
     self.${id}.set_adapt(${adapt})
   callbacks:
   - set_look(${look})
+  - set_sample_rate(${sample_rate})
+  - set_band(${band})
   - set_adapt(${adapt})
 cpp_templates:
   includes:
@@ -71,12 +87,13 @@ cpp_templates:
         "${algorithm}",
         ${cpp.array(array())},
         ${cpp.looks(look)},
-        ${cpp.options(dict(nulls=nulls(), constraints=constraints(), derivatives=derivatives(), loading=loading(), uncertainty=uncertainty(), rank=rank(), step=step(), elevation=elevation(), memory=memory(), update_interval=update_interval(), **options()))},
+        ${cpp.options(dict(nulls=nulls(), constraints=constraints(), derivatives=derivatives(), loading=loading(), uncertainty=uncertainty(), rank=rank(), step=step(), sample_rate=sample_rate(), band=band(), latency=latency(), subbands=subbands(), elevation=elevation(), memory=memory(), update_interval=update_interval(), **options()))},
         {${vector_input}, ${training_input}, ${report_interval}});
     this->${id}->beamformer().set_adapt(${adapt});
   callbacks:
   - <% from gnuradio.rjio import _companion as cpp %>beamformer().set_looks(${cpp.looks(look)})
   - <% from gnuradio.rjio import _companion as cpp %>beamformer().set_adapt(${cpp.truth(adapt)})
+  - "<% from gnuradio.rjio import _companion as cpp %>beamformer().set_band(${cpp.optional(band, 'gr::rjio::Band')})"
   packages:
   - gnuradio-rjio
   link:
@@ -89,7 +106,11 @@ documentation: |-
 
   Fixed nulls is a list of azimuths, Constraints a list of (azimuth, gain), and Derivatives 1 or 2 flattens the main lobe. Loading is a multiple of the noise floor. Uncertainty is the steering vector's greatest error, as a share of its length.
 
-  The command port takes a dictionary or a pair: look (degrees), adapt (true or false), reset, frequency (Hz, for an array in metres), or a weights message from another beamformer, which also freezes this one. The weights port gives PDUs, and status gives dictionaries.
+  The algorithm 'function' runs a method of your own: any Python function from the covariance and the steering vector to the weights, such as one in a Python Module block. Its errors go to the log, and the last weights stay.
+
+  Band is where the signal is, such as (380e3, 580e3): in Hz from the centre, or in cycles a sample with no sample rate. Only that is learnt from; filter the output to it. Latency is the most delay that you accept, and buys weights that vary with frequency: try 4096 against echoes, uneven receivers or a crowded band. Subbands fixes their number.
+
+  The command port takes a dictionary or a pair: look and sector (degrees), band, adapt (true or false), reset, frequency (Hz, for an array in metres), or a weights message from another beamformer, which also freezes this one. The weights port gives PDUs, and status gives dictionaries.
 
   With a training input the block learns from that, and applies the weights to the main input. None leaves an option at its default; Memory is in snapshots, and float('inf') never forgets. More options takes a dictionary of any other option of rjio.create.
 file_format: 1

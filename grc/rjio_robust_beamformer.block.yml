@@ -9,6 +9,10 @@ parameters:
 - {id: array, label: Array, dtype: raw, default: array, hide: part}
 - {id: look, label: Look (degrees), dtype: raw, default: '0', hide: none}
 - {id: sector, label: Sector (degrees), dtype: raw, default: None, hide: "${ 'part' if str(sector) == str(None) else 'none' }"}
+- {id: sample_rate, label: Sample rate (Hz), dtype: raw, default: None, hide: "${ 'part' if str(sample_rate) == str(None) else 'none' }"}
+- {id: band, label: 'Band (low, high)', dtype: raw, default: None, hide: "${ 'part' if str(band) == str(None) else 'none' }"}
+- {id: latency, label: Latency (snapshots), dtype: int, default: '0', hide: "${ 'part' if str(latency) == str(0) else 'none' }"}
+- {id: subbands, label: Subbands, category: Tuning, dtype: raw, default: None, hide: "${ 'all' if not (latency or subbands is not None) else 'part' if str(subbands) == str(None) else 'none' }"}
 - {id: adapt, label: Adapt, dtype: bool, default: 'True', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: "${ 'part' if str(adapt) == str(True) else 'none' }"}
 - {id: elevation, label: Elevation (degrees), category: Tuning, dtype: real, default: '0', hide: "${ 'part' if elevation == 0 else 'none' }"}
 - {id: memory, label: Memory, category: Tuning, dtype: raw, default: None, hide: "${ 'part' if str(memory) == str(None) else 'none' }"}
@@ -27,7 +31,7 @@ outputs:
 - {domain: message, id: status, optional: true}
 asserts:
 - "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: hasattr(array, 'steering'), 'array must be the ID of an Antenna Array block') }"
-- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: rjio.robust_beamformer(array, look, sector=sector, elevation=elevation, memory=memory, update_interval=update_interval, vector_input=vector_input, training_input=training_input, report_interval=report_interval, **options)) }"
+- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: rjio.robust_beamformer(array, look, sector=sector, sample_rate=sample_rate, band=band, latency=latency, subbands=subbands, elevation=elevation, memory=memory, update_interval=update_interval, vector_input=vector_input, training_input=training_input, report_interval=report_interval, **options)) }"
 templates:
   imports: from gnuradio import rjio
   make: |-
@@ -35,6 +39,10 @@ templates:
         ${array},
         ${look},
         sector=${sector},
+        sample_rate=${sample_rate},
+        band=${band},
+        latency=${latency},
+        subbands=${subbands},
         elevation=${elevation},
         memory=${memory},
         update_interval=${update_interval},
@@ -46,6 +54,9 @@ templates:
     self.${id}.set_adapt(${adapt})
   callbacks:
   - set_look(${look})
+  - set_sector(${sector})
+  - set_sample_rate(${sample_rate})
+  - set_band(${band})
   - set_adapt(${adapt})
 cpp_templates:
   includes:
@@ -57,12 +68,14 @@ cpp_templates:
         "auto",
         ${cpp.array(array())},
         ${cpp.looks(look)},
-        ${cpp.options(dict(sector=sector(), elevation=elevation(), memory=memory(), update_interval=update_interval(), **options()))},
+        ${cpp.options(dict(sector=sector(), sample_rate=sample_rate(), band=band(), latency=latency(), subbands=subbands(), elevation=elevation(), memory=memory(), update_interval=update_interval(), **options()))},
         {${vector_input}, ${training_input}, ${report_interval}});
     this->${id}->beamformer().set_adapt(${adapt});
   callbacks:
   - <% from gnuradio.rjio import _companion as cpp %>beamformer().set_looks(${cpp.looks(look)})
   - <% from gnuradio.rjio import _companion as cpp %>beamformer().set_adapt(${cpp.truth(adapt)})
+  - "<% from gnuradio.rjio import _companion as cpp %>beamformer().set_band(${cpp.optional(band, 'gr::rjio::Band')})"
+  - "<% from gnuradio.rjio import _companion as cpp %>beamformer().set_sector(${cpp.optional(sector, 'double')})"
   packages:
   - gnuradio-rjio
   link:
@@ -73,9 +86,11 @@ cpp_templates:
 documentation: |-
   Gives the signal that comes from about the look direction, with the interference removed, although the direction and the array's calibration are wrong. There is nothing to tune. Start with this block.
 
-  Look is one azimuth, or a list with an output for each. Sector is the doubt either side of it: anything further out is taken for interference.
+  Look is one azimuth, or a list with an output for each. Sector is the doubt either side of it: anything further out is taken for interference. With None it follows the beamwidth, and the beam follows a signal that moves.
 
-  The command port takes a dictionary or a pair: look (degrees), adapt (true or false), reset, frequency (Hz, for an array in metres), or a weights message from another beamformer, which also freezes this one. The weights port gives PDUs, and status gives dictionaries.
+  Band is where the signal is, such as (380e3, 580e3): in Hz from the centre, or in cycles a sample with no sample rate. Only that is learnt from; filter the output to it. Latency is the most delay that you accept, and buys weights that vary with frequency: try 4096 against echoes, uneven receivers or a crowded band. Subbands fixes their number.
+
+  The command port takes a dictionary or a pair: look and sector (degrees), band, adapt (true or false), reset, frequency (Hz, for an array in metres), or a weights message from another beamformer, which also freezes this one. The weights port gives PDUs, and status gives dictionaries.
 
   With a training input the block learns from that, and applies the weights to the main input. None leaves an option at its default; Memory is in snapshots, and float('inf') never forgets. More options takes a dictionary of any other option of rjio.create.
 file_format: 1

@@ -22,18 +22,23 @@ FIELDS = [
     length("radius", 0.35, "uca"),
     Field("positions", "Positions", "raw", SQUARE, on_canvas=True, applies=f"not {REGULAR}"),
     Field("frequency", "Frequency (Hz)", "real", 0),
+    Field("speed", "Wave speed (m/s)", applies="frequency or speed is not None"),
+    Field("heading", "Heading (degrees)"),
     choice("convention", "Angles as in", "rjio kraken gr-doa paper", applies=REGULAR),
     switch("mirrored", "Mirrored"),
     Field("order", "Channel order"),
     Field("value", "Value in C++", "int", 0, on_canvas=False, applies="False"),
 ]
-SHARED = "${frequency} or None, ${mirrored}, ${order}"
+SHARED = (
+    "frequency=${frequency} or None, mirrored=${mirrored}, order=${order}, speed=${speed}, "
+    "heading=${heading}"
+)
 MAKE = f"""\
 % if shape == 'positions':
 self.${{id}} = ${{id}} = rjio.Array(${{positions}}, {SHARED})
 % else:
 self.${{id}} = ${{id}} = rjio.${{shape}}(${{elements}}, \
-${{spacing() if shape == 'ula' else radius()}}, {SHARED}, '${{convention}}')
+${{spacing() if shape == 'ula' else radius()}}, {SHARED}, convention='${{convention}}')
 % endif"""
 
 ANTENNA_ARRAY = {
@@ -54,6 +59,9 @@ ANTENNA_ARRAY = {
         Lengths are in wavelengths, or in metres if a frequency is given; beamformers then follow
         rx_freq tags. x is right, y is boresight and z is up. Azimuth is 0 at boresight and positive
         towards +x. A line lies along +x, and element n of a circle is at azimuth 360 n / elements.
+
+        Wave speed is that of light unless given: 343 for sound in air, 1500 in water. Heading is
+        boresight's compass bearing, and makes every azimuth a compass bearing.
 
         Positions is a list of (x, y) or (x, y, z); rjio.read_positions('file.csv') reads one.
         Mirrored reverses the sign of every phase. Channel order lists the element that is wired to

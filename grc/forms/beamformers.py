@@ -1,14 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The four beamformers, which differ only in a few fields and ports."""
+"""The beamformers and the console, which differ only in a few fields and ports."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from form import (
     ARRAY,
+    BAND,
+    CHECKS,
     MORE_OPTIONS,
+    SAMPLE_RATE,
     VECTOR_INPUT,
     Field,
     Port,
@@ -18,12 +22,17 @@ from form import (
     cpp_options,
     cpp_templates,
     messages,
+    only_if,
     prose,
     stream,
     switch,
 )
 
-SECTOR = Field("sector", "Sector (degrees)")
+SECTOR = Field("sector", "Sector (degrees)", live=True)
+ADAPT = switch("adapt", "Adapt", True, live=True, keyword=False)
+LATENCY = Field("latency", "Latency (snapshots)", "int", 0)
+SUBBANDS = only_if("latency", "subbands", "Subbands", tab="Tuning")
+FREQUENCIES = [replace(SAMPLE_RATE, live=True), BAND, LATENCY, SUBBANDS]
 PORTS = [
     VECTOR_INPUT,
     switch("training_input", "Training input", on_canvas=False),
@@ -35,9 +44,15 @@ TUNING = [
     Field("update_interval", "Update interval", tab="Tuning"),
 ]
 SHARED_HELP = """
-    The command port takes a dictionary or a pair: look (degrees), adapt (true or false), reset,
-    frequency (Hz, for an array in metres), or a weights message from another beamformer, which also
-    freezes this one. The weights port gives PDUs, and status gives dictionaries.
+    Band is where the signal is, such as (380e3, 580e3): in Hz from the centre, or in cycles a
+    sample with no sample rate. Only that is learnt from; filter the output to it. Latency is the
+    most delay that you accept, and buys weights that vary with frequency: try 4096 against echoes,
+    uneven receivers or a crowded band. Subbands fixes their number.
+
+    The command port takes a dictionary or a pair: look and sector (degrees), band, adapt (true or
+    false), reset, frequency (Hz, for an array in metres), or a weights message from another
+    beamformer, which also freezes this one. The weights port gives PDUs, and status gives
+    dictionaries.
 
     With a training input the block learns from that, and applies the weights to the main input.
     None leaves an option at its default; Memory is in snapshots, and float('inf') never forgets.
@@ -52,6 +67,7 @@ def beamformer(
     own: Sequence[Field],
     outputs: Sequence[Port],
     documentation: str,
+    **settings: Any,
 ) -> dict[str, Any]:
     look_type = "raw" if algorithm == "auto" else "real"
     chosen = [algorithm] if isinstance(algorithm, Field) else []
@@ -61,15 +77,17 @@ def beamformer(
             '"${algorithm}"' if chosen else f'"{algorithm}"',
             "${cpp.array(array())}",
             "${cpp.looks(look)}",
-            cpp_options([*own, *TUNING], "**options()"),
+            cpp_options([*own, *FREQUENCIES, *TUNING], "**options()"),
             "{${vector_input}, ${training_input}, ${report_interval}}",
         ],
         [
             "beamformer().set_looks(${cpp.looks(look)})",
             "beamformer().set_adapt(${cpp.truth(adapt)})",
+            "beamformer().set_band(${cpp.optional(band, 'gr::rjio::Band')})",
+            *["beamformer().set_sector(${cpp.optional(sector, 'double')})"] * (SECTOR in own),
         ],
+        "beamformer().set_adapt(${adapt})",
     )
-    cpp["make"] += "\nthis->${id}->beamformer().set_adapt(${adapt});"
     return block(
         name,
         label,
@@ -78,7 +96,8 @@ def beamformer(
             Field("look", "Look (degrees)", look_type, 0, on_canvas=True, live=True),
             *chosen,
             *own,
-            switch("adapt", "Adapt", True, live=True, keyword=False),
+            *FREQUENCIES,
+            ADAPT,
             *TUNING,
             *PORTS,
             MORE_OPTIONS,
@@ -93,6 +112,7 @@ def beamformer(
         positional=["array", "look"],
         afterwards="self.${id}.set_adapt(${adapt})",
         cpp=cpp,
+        **settings,
     )
 
 
@@ -123,15 +143,15 @@ def rjio(kind: str, method: str) -> dict[str, Any]:
 
 
 def only_for(algorithms: str, id: str, label: str) -> Field:
-    """A value left from another algorithm stays in view, since it has to be cleared."""
-    return Field(id, label, applies=f"algorithm in {algorithms.split()} or {id} is not None")
+    return only_if(f"algorithm in {algorithms.split()}", id, label)
 
 
 CONSTRAINED = "lcmv-rls lcmv-sg smi loaded-smi delay-sum"
 ALGORITHMS = (
     "lcmv-rls lcmv-sg smi loaded-smi wc-soc robust-capon reduced-rank eigenspace mswf avf "
-    "rjio-batch delay-sum power-inversion"
+    "rjio-batch delay-sum power-inversion function"
 )
+MVDR = "lambda covariance, steering: numpy.linalg.solve(covariance, steering)"
 
 ROBUST = beamformer(
     "robust_beamformer",
@@ -145,15 +165,19 @@ ROBUST = beamformer(
     with this block.
 
     Look is one azimuth, or a list with an output for each. Sector is the doubt either side of it:
-    anything further out is taken for interference.
+    anything further out is taken for interference. With None it follows the beamwidth, and the beam
+    follows a signal that moves.
     """,
 )
 
 LCMV = beamformer(
     "lcmv",
     "LCMV Beamformer",
-    choice("algorithm", "Algorithm", ALGORITHMS, on_canvas=True),
+    choice("algorithm", "Algorithm", ALGORITHMS, on_canvas=True, other="function"),
     [
+        Field(
+            "function", "Function", "raw", MVDR, "", False, "algorithm == 'function'", keyword=False
+        ),
         only_for(CONSTRAINED, "nulls", "Fixed nulls"),
         only_for(CONSTRAINED, "constraints", "Constraints"),
         only_for(CONSTRAINED, "derivatives", "Derivatives"),
@@ -170,7 +194,17 @@ LCMV = beamformer(
     Fixed nulls is a list of azimuths, Constraints a list of (azimuth, gain), and Derivatives 1 or 2
     flattens the main lobe. Loading is a multiple of the noise floor. Uncertainty is the steering
     vector's greatest error, as a share of its length.
+
+    The algorithm 'function' runs a method of your own: any Python function from the covariance and
+    the steering vector to the weights, such as one in a Python Module block. Its errors go to the
+    log, and the last weights stay.
     """,
+    imports="% if algorithm == 'function':\nimport numpy\n% endif",
+    rules={
+        f"algorithm != 'function' or {CHECKS}.language() == 'python'": (
+            "function needs a flowgraph whose output language is Python"
+        )
+    },
 )
 
 BLOCKS = [ROBUST, rjio("sg", "stochastic gradient"), rjio("rls", "least squares"), LCMV]

@@ -28,10 +28,12 @@ class Field:
     applies: str = ""
     #: Labels by value.
     choices: Mapping[str, str] | None = None
-    #: Whether a change reaches the running block, through set_ID().
-    live: bool = False
+    #: Whether a change reaches the running block through set_ID(), or the method that takes ID=.
+    live: bool | str = False
     #: Whether the block takes it as a keyword of the same name.
     keyword: bool = True
+    #: An option that stands for whatever another field, of the same name, holds.
+    other: str = ""
 
     def parameter(self) -> dict[str, Any]:
         parameter = {
@@ -45,6 +47,11 @@ class Field:
             "hide": self._hide(),
         }
         return {key: value for key, value in parameter.items() if value}
+
+    def callback(self) -> str:
+        if self.live is True:
+            return f"set_{self.id}({self.code()})"
+        return f"{self.live}({self.id}={self.code()})"
 
     def _hide(self) -> str:
         if self.on_canvas is None:
@@ -61,12 +68,16 @@ class Field:
 
     def code(self) -> str:
         """As the generated program has it."""
+        if self.other:
+            return f"${{{self.other} if {self.id} == '{self.other}' else repr(str({self.id}))}}"
         return (
             f"'${{{self.id}}}'" if self.dtype == "enum" else self._unless_blank(f"${{{self.id}}}")
         )
 
     def value(self, call: str = "") -> str:
         """As a check has it or, with `call` of (), a template."""
+        if self.other:
+            return f"{self.other} if {self.id} == '{self.other}' else str({self.id})"
         return f"str({self.id})" if self.dtype == "enum" else self._unless_blank(self.id + call)
 
     def _unless_blank(self, text: str) -> str:
@@ -84,8 +95,15 @@ def choice(id: str, label: str, values: Mapping[str, str] | str, **settings: Any
     return Field(id, label, "enum", next(iter(labels)), choices=labels, **settings)
 
 
+def only_if(condition: str, id: str, label: str, **settings: Any) -> Field:
+    """A value left from when it applied stays in view, since it has to be cleared."""
+    return Field(id, label, applies=f"{condition} or {id} is not None", **settings)
+
+
 ARRAY = Field("array", "Array", default="array", on_canvas=False, keyword=False)
 ELEMENTS = "getattr(array, 'elements', 1)"
+SAMPLE_RATE = Field("sample_rate", "Sample rate (Hz)")
+BAND = Field("band", "Band (low, high)", live=True)
 VECTOR_INPUT = switch("vector_input", "Vector input", on_canvas=False)
 VECTOR_OUTPUT = switch("vector_output", "Vector output", on_canvas=False)
 GUI_HINT = Field("gui_hint", "GUI Hint", "gui_hint", "", on_canvas=False, keyword=False)
@@ -129,13 +147,14 @@ def cpp_options(fields: Sequence[Field], more: str = "") -> str:
 
 
 def cpp_templates(
-    name: str, arguments: Sequence[str], callbacks: Sequence[str] = ()
+    name: str, arguments: Sequence[str], callbacks: Sequence[str] = (), afterwards: str = ""
 ) -> dict[str, Any]:
-    call = ",\n    ".join(arguments)
+    call = f"gr::rjio::{name}::make(\n    " + ",\n    ".join(arguments) + ");"
+    afterwards = afterwards and f"\nthis->${{id}}->{afterwards};"
     return {
         "includes": [f"#include <gnuradio/rjio/{name}.h>"],
         "declarations": f"gr::rjio::{name}::sptr ${{id}};",
-        "make": f"{CPP_WRITER}\\\nthis->${{id}} = gr::rjio::{name}::make(\n    {call});",
+        "make": f"{CPP_WRITER}\\\nthis->${{id}} = {call}{afterwards}",
         "callbacks": [CPP_WRITER + line if "cpp." in line else line for line in callbacks],
         "packages": ["gnuradio-rjio"],
         "link": ["gnuradio::gnuradio-rjio"],
@@ -151,6 +170,7 @@ def block(
     inputs: Sequence[Port] = (),
     outputs: Sequence[Port] = (),
     positional: Sequence[str] = (),
+    imports: str = "",
     afterwards: str = "",
     checked_by: str | None = None,
     unchecked: Sequence[str] = (),
@@ -173,7 +193,7 @@ def block(
         values.append("**options")
     make = f"rjio.{name}(\n" + "".join(f"    {argument},\n" for argument in code) + ")"
     if GUI_HINT in fields:
-        afterwards = "${gui_hint() % 'self.{}.qwidget()'.format(id)}"
+        afterwards += "\n${gui_hint() % 'self.{}.qwidget()'.format(id)}"
 
     asserts = [explained(rule, sentence) for rule, sentence in (rules or {}).items()]
     if checked_by != "":
@@ -191,9 +211,9 @@ def block(
         "outputs": list(outputs),
         "asserts": asserts,
         "templates": {
-            "imports": "from gnuradio import rjio",
-            "make": f"{make}\n{afterwards}".strip(),
-            "callbacks": [f"set_{field.id}({field.code()})" for field in fields if field.live],
+            "imports": f"from gnuradio import rjio\n{imports}".strip(),
+            "make": f"{make}\n{afterwards.strip()}".strip(),
+            "callbacks": [field.callback() for field in fields if field.live],
         },
         "cpp_templates": cpp,
         "documentation": prose(documentation),

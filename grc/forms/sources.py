@@ -3,8 +3,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from form import (
     ARRAY,
+    SAMPLE_RATE,
     VECTOR_OUTPUT,
     Field,
     block,
@@ -17,10 +20,24 @@ from form import (
     switch,
 )
 
+
+def of_signal(
+    id: str, label: str, dtype: str = "raw", default: object = None, **settings: Any
+) -> Field:
+    return Field(id, label, dtype, default, "Signal", live="set_signal", **settings)
+
+
+def of_receivers(
+    id: str, label: str, dtype: str = "real", default: object = 0, **settings: Any
+) -> Field:
+    return Field(id, label, dtype, default, "Receivers", False, **settings)
+
+
 INTERFERERS = Field("interferers", "Interferers", "raw", [(40, 20)], on_canvas=True, live=True)
 SCENE = [
+    SAMPLE_RATE,
     Field("snr_db", "SNR (dB)", "real", 10, on_canvas=True, live=True),
-    choice("waveform", "Waveform", "qpsk gaussian tone input", on_canvas=True),
+    choice("waveform", "Waveform", "qpsk gaussian tone fm ofdm sweep input", on_canvas=True),
     Field(
         "tone_frequency",
         "Tone (cycles a sample)",
@@ -30,7 +47,12 @@ SCENE = [
         applies="waveform == 'tone'",
     ),
     INTERFERERS,
-    choice("interferer_waveform", "Their waveform", "gaussian qpsk tone", applies="interferers"),
+    choice(
+        "interferer_waveform",
+        "Their waveform",
+        "gaussian qpsk tone fm ofdm sweep",
+        applies="interferers",
+    ),
     Field("seed", "Seed", "int", 0, on_canvas=False),
     *(
         Field(id, label, "real", 0, "Mismatch", on_canvas=False)
@@ -43,6 +65,22 @@ SCENE = [
             "power_spread_db": "Power spread (dB)",
         }.items()
     ),
+    of_signal("centre", "Centre (Hz)"),
+    of_signal("width", "Width (Hz)", applies="waveform != 'tone' or width is not None"),
+    of_signal("sweep_period", "Sweep period", "int", 4096, applies="waveform == 'sweep'"),
+    of_signal("elevation", "Elevation (degrees)", "real", 0),
+    of_signal("echoes", "Echoes", "raw", []),
+    of_signal("pulses", "Pulses (length, period)"),
+    of_signal("jitter", "Pulse jitter", "real", 1, on_canvas=False, applies="pulses"),
+    of_signal("hops", "Hops (dwell, span)"),
+    of_signal("motion", "Motion (degrees/s)", "real", 0),
+    of_signal("swing", "Swing (degrees)", "real", 0, applies="motion"),
+    of_signal("fading", "Fading (Hz)", "real", 0),
+    of_receivers("ripple", "Ripple (fraction)"),
+    of_receivers("skew", "Skew (snapshots)"),
+    of_receivers("gain_step_db", "Gain steps (dB)"),
+    of_receivers("gain_step_period", "Gain step period", "int", 20000, applies="gain_step_db"),
+    of_receivers("phase_drift", "Phase drift (degrees/s)"),
 ]
 
 SIMULATOR = block(
@@ -59,12 +97,18 @@ SIMULATOR = block(
     mismatch. It is not throttled.
 
     Each interferer is (azimuth, power in dB against the wanted signal), and may add the samples at
-    which it enters and leaves. Waveform 'input' takes the wanted signal from a stream, which should
-    have power 1. The reference output carries the clean wanted waveform, and the truth port goes to
-    a SINR Probe.
+    which it enters and leaves; or a dict of azimuth, power_db, waveform and any option of the
+    Signal tab, such as dict(azimuth=40, power_db=20, waveform='fm', centre=2e5, width=1e5).
+    Waveform 'input' takes the wanted signal from a stream, which should have power 1. The reference
+    output carries the clean wanted waveform, and the truth port goes to a SINR Probe.
 
     Scattering adds four coherent paths with that standard deviation. The pointing error is uniform
     within its bound; the other errors are standard deviations.
+
+    With no sample rate, frequencies are in cycles a sample. Lengths of time are in snapshots.
+    Echoes are rows of (azimuth, delay, dB). Motion turns back after Swing degrees, unless that is
+    0. Fading is the greatest Doppler shift. Ripple and Skew make each receiver's response differ
+    with frequency.
     """,
     inputs=[stream("in", hide="${ waveform != 'input' }")],
     outputs=[
@@ -78,13 +122,11 @@ SIMULATOR = block(
         [
             "${cpp.array(array())}",
             "${azimuth}",
-            cpp_options(
-                [field for field in SCENE if field is not INTERFERERS],
-                "interferers=cpp.interferers(interferers())",
-            ),
+            cpp_options([field for field in SCENE if field is not INTERFERERS]),
             "${vector_output}",
         ],
         ["set_azimuth(${azimuth})", "set_snr_db(${snr_db})"],
+        "set_emitters(${cpp.emitters(interferers())})",
     ),
 )
 

@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+import ast
+import dataclasses
 import json
 import math
 from collections.abc import Iterable, Mapping
@@ -24,7 +26,8 @@ def braces(parts: Iterable[str]) -> str:
 def array(value: Array) -> str:
     positions = braces(braces([braces(map(number, position))]) for position in value.positions)
     frequency = "std::nullopt" if value.frequency is None else number(value.frequency)
-    return f"gr::rjio::Array::restore({positions}, {frequency})"
+    heading = "std::nullopt" if value.heading is None else number(value.heading)
+    return f"gr::rjio::Array::restore({positions}, {frequency}, {number(value.speed)}, {heading})"
 
 
 def looks(expression: Any) -> str:
@@ -46,16 +49,29 @@ def table(rows: Any) -> str:
     return f"gr::rjio::Table{braces(entries)}"
 
 
-def interferers(rows: Iterable[Any]) -> list[list[float]]:
-    defaults = (0, 0, 0, -1)
-    given = [[*np.atleast_1d(row), None, None, None] for row in rows]
-    return [
-        [
-            default if value in (None, math.inf) else value
-            for value, default in zip(row, defaults, strict=False)
-        ]
-        for row in given
-    ]
+def emitters(interferers: Iterable[Any]) -> str:
+    """Each is an azimuth, a row that begins with one, a dict or an Emitter."""
+    described = []
+    for given in interferers:
+        if dataclasses.is_dataclass(given):
+            given = vars(given)
+        elif not isinstance(given, Mapping):
+            row = given if isinstance(given, Iterable) else [given]
+            given = dict(zip(("azimuth", "power_db", "start", "stop"), row, strict=False))
+        described.append(options(given))
+    return f"std::vector<gr::rjio::Options>{braces(described)}"
+
+
+def optional(expression: Any, kind: str) -> str:
+    """A number or a pair, as it was typed so that a variable in it stays live, or None."""
+    if expression() is None:
+        return "std::nullopt"
+    typed = ast.parse(str(expression).strip(), mode="eval").body
+    if isinstance(typed, ast.Tuple | ast.List):
+        return kind + braces(f"double({ast.unparse(part)})" for part in typed.elts)
+    if np.ndim(expression()):
+        return kind + braces(map(number, expression()))
+    return f"{kind}({expression})"
 
 
 def option(value: Any) -> str:
@@ -70,6 +86,6 @@ def options(values: Mapping[str, Any]) -> str:
     pairs = (
         braces([json.dumps(name), option(value)])
         for name, value in values.items()
-        if value is not None
+        if value is not None and np.size(value)
     )
     return f"gr::rjio::Options{braces(pairs)}"

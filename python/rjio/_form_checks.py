@@ -21,6 +21,10 @@ def asking_block() -> Any:
     return frame and frame.f_locals["self"]
 
 
+def language() -> str:
+    return str(asking_block().parent_flowgraph.get_option("output_language"))
+
+
 def explain(attempt: Callable[[], object], sentence: str = "") -> bool:
     """An assertion that puts the error of `attempt`, or `sentence` if it gives false, on the form.
 
@@ -61,8 +65,7 @@ def array_of(form: Mapping[str, Any], variables: dict[str, Any] | None = None) -
     """The array of an Antenna Array's form, whose lengths are expressions in `variables`."""
     shared = {
         "frequency": form["frequency"] or None,
-        "mirrored": form["mirrored"],
-        "order": form["order"],
+        **{name: form[name] for name in ("mirrored", "order", "speed", "heading")},
     }
     if form["shape"] == "positions":
         return Array(form["positions"], **shared)

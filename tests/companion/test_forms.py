@@ -1,5 +1,7 @@
 """The block files, as Companion reads them."""
 
+import dataclasses
+import inspect
 import re
 import subprocess
 import sys
@@ -45,6 +47,9 @@ def test_every_form_is_valid_as_it_comes(id):
         ("robust_beamformer", "array", "5", "Array must be the ID of an Antenna Array block."),
         ("robust_beamformer", "memory", "0", "Memory must be"),
         ("robust_beamformer", "report_interval", "0", "Report interval must be at least 1, not 0."),
+        ("robust_beamformer", "band", "(0.2, 0.7)", "Band "),
+        ("lcmv", "latency", "-1", "Latency must be"),
+        ("ula_source", "fading", "1", "Fading must be"),
         ("rjio_rls", "rank", "99", "Rank must be"),
         ("ula_source", "phase_error", "-1", "Phase error must be"),
         ("sinr_probe", "window", "0", "Window must be"),
@@ -103,3 +108,62 @@ def test_the_lcmv_form_shows_just_the_options_that_its_algorithm_takes(algorithm
     assert block.params["algorithm"].value == algorithm
     specific = {"nulls", "constraints", "derivatives", "loading", "uncertainty", "rank", "step"}
     assert shown(block) & specific == taken & specific
+
+
+@pytest.mark.parametrize(
+    ("id", "field", "changes"),
+    [
+        ("robust_beamformer", "subbands", {"latency": "4096"}),
+        ("lcmv", "function", {"algorithm": "function"}),
+        ("array", "speed", {"frequency": "1000"}),
+        ("ula_source", "swing", {"motion": "1e-4"}),
+        ("ula_source", "jitter", {"pulses": "(100, 1000)"}),
+        ("direction_finder", "within", {"near": "10"}),
+    ],
+)
+def test_a_field_appears_once_it_applies(id, field, changes):
+    assert field not in shown(loaded("two_beams", added={"id": f"rjio_{id}"}).get_block("added"))
+    flowgraph = loaded("two_beams", added={"id": f"rjio_{id}", **changes})
+    assert field in shown(flowgraph.get_block("added"))
+    assert complaints(flowgraph) == []
+
+
+@pytest.mark.parametrize(
+    "name", ["calibrator", "direction_finder", "kraken_source", "beam_pattern"]
+)
+def test_a_form_offers_every_argument_of_its_block(name):
+    block = loaded("two_beams", added={"id": f"rjio_{name}"}).get_block("added")
+    assert set(inspect.signature(getattr(rjio, name)).parameters) - set(block.params) == set()
+
+
+def test_the_simulators_form_offers_every_option_of_a_scene():
+    fields = {field.name for field in dataclasses.fields(rjio.scenes.Scene)}
+    for_the_paper = {"scatter_paths", "scatter_presumed"}
+    assert fields - set(loaded("headless").get_block("source").params) == {"look", *for_the_paper}
+
+
+def test_a_function_typed_into_the_form_gives_the_weights(tmp_path):
+    changes = {
+        "beamformer": {
+            "id": "rjio_lcmv",
+            "algorithm": "function",
+            "function": "lambda covariance, steering: numpy.array([1, 2, 3, 4])",
+        },
+        "report": {"code": "print(*abs(self.beamformer.weights()))"},
+    }
+    weights = [*map(float, output_of(compiled(tmp_path, "headless", **changes)).split())]
+    assert [weight / weights[0] for weight in weights] == pytest.approx([1, 2, 3, 4])
+
+
+def test_variables_reach_the_band_the_sector_and_the_scene_while_they_run(tmp_path):
+    changes = {
+        "knob": {"id": "variable", "value": "1"},
+        "source": {"sample_rate": "1e6", "elevation": "60 * (knob - 1)"},
+        "beamformer": {"sample_rate": "1e6", "band": "(0, knob * 1e5)", "sector": "knob * 4"},
+        "report": {
+            "code": "level = self.source.truth().wanted; self.set_knob(2); "
+            "print(*self.beamformer.band(), self.beamformer.sector(), "
+            "abs(self.source.truth().wanted - level).max() > 0.1)"
+        },
+    }
+    assert output_of(compiled(tmp_path, "headless", **changes)) == "0.0 200000.0 8.0 True\n"

@@ -10,18 +10,26 @@ from PyQt5 import QtCore, QtWidgets
 
 from .._loader import Array
 from .._messages import fields_of, listen, unpack_pdu
-from .._types import Values
 from ..doa import scan_range
-from .pattern_view import PatternView
+from .pattern_view import PatternView, apart, shown_at, snapped
 
 REFRESH_MS = 100
-NULL_DB = -30
+#: A source that the beam passes this much less than its look is being rejected.
+REJECTED_DB = -10
 
 
 class beam_pattern(gr.basic_block):
     """Shows a beamformer's `weights` over a direction finder's `directions`.
 
-    A click sends a `command` that steers the nearest beam. Put qwidget() in a layout.
+    A click sends a `command` that steers the nearest beam, to the source beside the pointer if
+    there is one. Put qwidget() in a layout.
+
+    Parameters:
+        array: where the antennas are.
+        polar: polar axes, in place of Cartesian ones.
+        floor_db: the least gain drawn, from -200 to -10.
+        elevation: of the cut that is drawn, in degrees.
+        title: plain text to go above it.
     """
 
     def __init__(
@@ -43,6 +51,7 @@ class beam_pattern(gr.basic_block):
         self._grid = np.linspace(*self._span, 1441)
         self._responses = array.steering(self._grid, elevation)
         self._looks: list[float] = []
+        self._sources: list[float] = []
         # The handlers run in the block's thread, so they only leave messages for Qt's to draw.
         self._latest: dict[str, Any] = {}
         listen(self, "weights", lambda message: self._latest.update(weights=message))
@@ -56,6 +65,7 @@ class beam_pattern(gr.basic_block):
         heading.setTextFormat(QtCore.Qt.TextFormat.PlainText)
         self._widget = QtWidgets.QWidget()
         self._widget.setMinimumSize(380, 260)
+        self._widget.setSizePolicy(*[QtWidgets.QSizePolicy.Policy.Ignored] * 2)
         layout = QtWidgets.QVBoxLayout(self._widget)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(heading)
@@ -78,6 +88,8 @@ class beam_pattern(gr.basic_block):
 
     def _draw_weights(self, message: Any) -> None:
         metadata, weights = unpack_pdu(message, -len(self._array))
+        # Of weights that vary with frequency, the first are those of the centre.
+        weights = weights[:, : weights.shape[1] // metadata.get("bins", 1)]
         if (
             self._array.frequency
             and metadata.get("rx_freq", self._array.frequency) != self._array.frequency
@@ -89,28 +101,22 @@ class beam_pattern(gr.basic_block):
         azimuths = np.tile(np.append(self._grid, np.nan), len(gains))
         self.view.draw(self.view.pattern, azimuths, np.pad(gains, ((0, 0), (0, 1))).ravel())
         self._looks = [float(look) for look in metadata.get("looks", [])]
-        self.view.mark_looks([self._shown(look) for look in self._looks])
-        self.view.mark_nulls(np.concatenate([self._nulls_of(gain) for gain in gains]))
+        self.view.mark_looks([shown_at(look, self._span) for look in self._looks])
+        best = gains.max(axis=0)
+        self.view.mark_interferers(
+            [a for a in self._sources if np.interp(a, self._grid, best) < REJECTED_DB]
+        )
 
     def _draw_spectrum(self, message: Any) -> None:
         fields = fields_of(message)
-        self.view.draw(self.view.spectrum, fields["grid"], fields["spectrum_db"])
+        self.view.draw_spectrum(fields["grid"], fields["spectrum_db"])
+        self._sources = [shown_at(azimuth, self._span) for azimuth in fields.get("azimuths", ())]
 
-    def _nulls_of(self, gain: Values) -> Values:
-        inner = gain[1:-1]
-        return self._grid[1:-1][(inner < gain[:-2]) & (inner <= gain[2:]) & (inner < NULL_DB)]
-
-    def _shown(self, azimuth: float) -> float:
-        """Wrapped into the plot; what lies behind a line is mirrored to its front."""
-        low, high = self._span
-        wrapped = low + (azimuth - low) % 360
-        return wrapped if wrapped <= high else 2 * high - wrapped
-
-    def _steer(self, azimuth: float) -> None:
+    def _steer(self, clicked: float) -> None:
+        azimuth = snapped(clicked, self._sources)
         looks = list(self._looks) or [azimuth]
-        looks[
-            int(np.argmin([abs((self._shown(look) - azimuth + 180) % 360 - 180) for look in looks]))
-        ] = azimuth
+        distances = [apart(shown_at(look, self._span), azimuth) for look in looks]
+        looks[int(np.argmin(distances))] = azimuth
         value = (
             pmt.from_double(azimuth) if len(looks) == 1 else pmt.init_f64vector(len(looks), looks)
         )

@@ -9,37 +9,80 @@ import pyqtgraph as pg
 from PyQt5 import QtCore
 
 from .._types import Values
+from .theme import GOOD, INK, PAPER, direction_colour, direction_colours, label_axes
 
-PATTERN, SPECTRUM, LOOK, NULL, RULE = "#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#c8c8c8"
+PATTERN, SPECTRUM, LOOK, INTERFERER, RULE = "#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#c8c8c8"
 HEADROOM_DB = 10
+#: The height of the colour key.
+KEY_DB = 4
+#: A click this near a source means the source. Just beside it, the look would null it.
+SNAP_DEGREES = 10
+
+
+def shown_at(azimuth: float, span: tuple[float, float]) -> float:
+    """Wrapped into the plot; what lies behind a line is mirrored to its front."""
+    low, high = span
+    wrapped = low + (azimuth - low) % 360
+    return wrapped if wrapped <= high else 2 * high - wrapped
+
+
+def apart(first: Any, second: Any) -> Any:
+    """Degrees between two azimuths."""
+    return abs((first - second + 180) % 360 - 180)
+
+
+def snapped(azimuth: float, sources: Sequence[float]) -> float:
+    nearest = min(sources, key=lambda source: apart(source, azimuth), default=azimuth)
+    return nearest if apart(nearest, azimuth) <= SNAP_DEGREES else azimuth
 
 
 class PatternView(pg.PlotWidget):
-    """Draws curves of gain against azimuth, on Cartesian or polar axes."""
+    """Draws curves of gain against azimuth, on Cartesian or polar axes.
+
+    For the `console` it is dark, and its azimuth axis is the key to the waterfall's colours.
+    """
 
     clicked = QtCore.pyqtSignal(float)
 
-    def __init__(self, span: tuple[float, float], polar: bool, floor_db: float) -> None:
-        super().__init__(background="w", enableMenu=False)
-        self._span, self._polar, self._floor = span, polar, floor_db
+    def __init__(
+        self, span: tuple[float, float], polar: bool, floor_db: float, console: bool = False
+    ) -> None:
+        super().__init__(background=PAPER if console else "w", enableMenu=False)
+        self._span, self._polar, self._floor, self._console = span, polar, floor_db, console
+        self._ink = INK if console else "k"
         self.setMouseEnabled(False, False)
         self.hideButtons()
-        legend = self.addLegend(
-            offset=(-4, 4),
-            labelTextColor="k",
-            brush=(255, 255, 255, 210),
+        self._legend = legend = self.addLegend(
+            offset=(-4, 1),
+            labelTextColor=self._ink,
+            brush=None if console else (255, 255, 255, 210),
             colCount=1 if polar else 4,
         )
         legend.setZValue(10)
         (self._draw_polar_axes if polar else self._draw_cartesian_axes)()
-        self.spectrum = self.plot(pen=pg.mkPen(SPECTRUM), name="spectrum")
-        self.pattern = self.plot(pen=pg.mkPen(PATTERN, width=2), name="pattern", connect="finite")
+        self.spectrum = self.plot(pen=pg.mkPen(SPECTRUM))
+        self.pattern = self.plot(
+            pen=pg.mkPen(INK if console else PATTERN, width=1 if console else 2),
+            name="pattern",
+            connect="finite",
+            antialias=console,
+        )
         self.looks = self.plot(
-            pen=pg.mkPen(LOOK, width=2, style=QtCore.Qt.PenStyle.DashLine),
+            pen=pg.mkPen(GOOD if console else LOOK, width=2, style=QtCore.Qt.PenStyle.DashLine),
             name="look",
             connect="pairs",
         )
-        self.nulls = self.plot(pen=None, symbol="t", symbolBrush=NULL, symbolPen=None, name="null")
+        self.interferers = self.plot(
+            pen=None,
+            symbol="t",
+            symbolSize=12,
+            symbolBrush=INK if console else INTERFERER,
+            symbolPen=None,
+        )
+        if console:
+            self._draw_colour_key()
+            legend.addItem(self._add_sector(), "sector")
+            legend.addItem(self.interferers, "interferer")
         self.scene().sigMouseClicked.connect(self._on_click)
 
     def place(self, azimuths: Any, decibels: Any) -> tuple[Values, Values]:
@@ -53,20 +96,54 @@ class PatternView(pg.PlotWidget):
     def draw(self, curve: pg.PlotDataItem, azimuths: Any, decibels: Any) -> None:
         curve.setData(*self.place(np.asarray(azimuths, float), np.asarray(decibels, float)))
 
+    def draw_spectrum(self, azimuths: Any, decibels: Any) -> None:
+        if self.spectrum.getData()[0] is None:  # the legend names only what there is
+            self._legend.addItem(self.spectrum, "spectrum")
+            self._legend.addItem(self.interferers, "interferer")
+        self.draw(self.spectrum, azimuths, decibels)
+
     def mark_looks(self, azimuths: Sequence[float]) -> None:
         self.draw(
             self.looks, np.repeat(azimuths, 2), np.tile([self._floor, HEADROOM_DB], len(azimuths))
         )
 
-    def mark_nulls(self, azimuths: Values) -> None:
-        self.draw(self.nulls, azimuths, np.full(len(azimuths), 3.0))
+    def mark_interferers(self, azimuths: Sequence[float]) -> None:
+        self.draw(self.interferers, azimuths, np.full(len(azimuths), 5.0))
+        if self._console and azimuths:
+            self.interferers.scatter.setBrush([direction_colour(a, self._span) for a in azimuths])
+
+    def mark_sector(self, look: float, sector: float) -> None:
+        """Three times, so that on a circle it comes round the other end."""
+        self.sector.setOpts(x0=look - sector + np.array([-360, 0, 360]), width=2 * sector)
+
+    def name_gain(self, label: str) -> None:
+        label_axes(self.getPlotItem(), self._ink, left=label)
+
+    def _add_sector(self) -> pg.BarGraphItem:
+        self.sector = pg.BarGraphItem(
+            x0=[0],
+            width=0,
+            y0=self._floor,
+            y1=HEADROOM_DB,
+            brush=(95, 211, 141, 60),
+            pen=pg.mkPen(None),
+        )
+        self.addItem(self.sector)
+        return self.sector
+
+    def _draw_colour_key(self) -> None:
+        low, high = self._span
+        colours = direction_colours(np.linspace(low, high, 360, endpoint=False), self._span)
+        key = pg.ImageItem((255 * colours[:, None]).astype(np.uint8), levels=(0, 255))
+        key.setRect(low, self._floor - KEY_DB, high - low, KEY_DB)
+        self.addItem(key)
+        self.setYRange(self._floor - KEY_DB, 2 * HEADROOM_DB, padding=0)
 
     def _draw_cartesian_axes(self) -> None:
         self.setRange(xRange=self._span, yRange=(self._floor, 2 * HEADROOM_DB), padding=0.01)
         self.showGrid(True, True, 0.15)
-        for side, label in (("bottom", "azimuth (degrees)"), ("left", "gain (dB)")):
-            self.getAxis(side).setTextPen("k")
-            self.setLabel(side, label, color="k")
+        self.getAxis("bottom").setTickSpacing((self._span[1] - self._span[0]) / 6, 30)
+        label_axes(self.getPlotItem(), self._ink, bottom="azimuth (degrees)", left="gain (dB)")
 
     def _draw_polar_axes(self) -> None:
         self.setAspectLocked()
