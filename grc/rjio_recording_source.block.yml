@@ -9,7 +9,7 @@ parameters:
 - {id: channels, label: Channels, dtype: int, default: '4', hide: none}
 - {id: repeat, label: Repeat, dtype: bool, default: 'False', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: none}
 - {id: vector_output, label: Vector output, dtype: bool, default: 'False', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: part}
-- {id: format, label: Raw format, dtype: string, options: ['', cf32, cs16, cs8, cu8], option_labels: [From the name, cf32, cs16, cs8, cu8], hide: "${ 'part' if str(format) == str('') else 'none' }"}
+- {id: format, label: Format, dtype: string, options: ['', cf32, cf64, cs16, cs8, cu8, real, iq, iiqq], option_labels: [From the name, cf32, cf64, cs16, cs8, cu8, real, iq, iiqq], hide: "${ 'part' if str(format) == str('') else 'none' }"}
 - {id: variable, label: Variable, dtype: string, hide: "${ 'part' if str(variable) == str('') else 'none' }"}
 - {id: channel_axis, label: Channel axis, dtype: raw, default: None, hide: "${ 'part' if str(channel_axis) == str(None) else 'none' }"}
 outputs:
@@ -31,7 +31,7 @@ templates:
     )
   callbacks: []
 documentation: |-
-  Plays NumPy, MATLAB, SigMF, KrakenSDR .iqf or raw recordings. For one file a channel, give their folder or a pattern such as ch*.cs16. It is not throttled.
+  Plays any recording that gr-rjio opens: NumPy, MATLAB, SigMF, WAV, HDF5, text, KrakenSDR .iqf or raw. For one file a channel, give their folder or a pattern such as ch*.cs16. It is not throttled.
 
-  The sample rate and frequency, if the file states them, go out as rx_rate and rx_freq tags. Raw format, Variable and Channel axis settle what a file leaves open.
+  The sample rate and frequency, if the file states them, go out as rx_rate and rx_freq tags. Format, Variable and Channel axis settle what a file leaves open.
 file_format: 1

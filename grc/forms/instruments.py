@@ -5,7 +5,9 @@ from __future__ import annotations
 
 from form import (
     ARRAY,
+    BAND,
     GUI_HINT,
+    SAMPLE_RATE,
     VECTOR_INPUT,
     Field,
     block,
@@ -26,17 +28,22 @@ DIRECTION_FINDER = block(
     [
         ARRAY,
         choice("method", "Method", METHODS, on_canvas=True),
+        SAMPLE_RATE,
+        BAND,
+        Field("squelch", "Squelch (dB)", live=True),
         Field("sources", "Sources"),
         Field("near", "Steer near (degrees)", live=True),
         Field("within", "Within (degrees)", "real", 20, applies="near is not None"),
         Field("snapshots", "Snapshots", "int", 4096),
         Field("interval", "Interval", "int", 1 << 18),
-        ELEVATION,
+        Field("elevation", "Elevation (degrees)"),
         VECTOR_INPUT,
     ],
     """
     Finds the azimuths of the sources in a stretch of snapshots, at most once in each interval.
-    Sources None counts them.
+    Sources None counts them, and Elevation None searches it where the array can tell it. Band is
+    where to listen, in Hz from the centre. With no signal, or none whose SNR passes Squelch, there
+    is no bearing.
 
     The directions port gives the azimuths, strongest first, with the spectrum that a Beam Pattern
     shows. The steer port goes to a beamformer's command port. It points at the strongest source,

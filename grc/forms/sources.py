@@ -130,7 +130,9 @@ SIMULATOR = block(
     ),
 )
 
-FORMATS = {"": "From the name", **{name: name for name in ("cf32", "cs16", "cs8", "cu8")}}
+FORMATS = {"": "From the name"} | {
+    name: name for name in "cf32 cf64 cs16 cs8 cu8 real iq iiqq".split()
+}
 
 RECORDING = block(
     "recording_source",
@@ -140,16 +142,17 @@ RECORDING = block(
         Field("channels", "Channels", "int", 4, on_canvas=True),
         switch("repeat", "Repeat", on_canvas=True),
         VECTOR_OUTPUT,
-        Field("format", "Raw format", "string", "", choices=FORMATS),
+        Field("format", "Format", "string", "", choices=FORMATS),
         Field("variable", "Variable", "string", ""),
         Field("channel_axis", "Channel axis"),
     ],
     """
-    Plays NumPy, MATLAB, SigMF, KrakenSDR .iqf or raw recordings. For one file a channel, give their
-    folder or a pattern such as ch*.cs16. It is not throttled.
+    Plays any recording that gr-rjio opens: NumPy, MATLAB, SigMF, WAV, HDF5, text, KrakenSDR .iqf or
+    raw. For one file a channel, give their folder or a pattern such as ch*.cs16.
+    It is not throttled.
 
-    The sample rate and frequency, if the file states them, go out as rx_rate and rx_freq tags. Raw
-    format, Variable and Channel axis settle what a file leaves open.
+    The sample rate and frequency, if the file states them, go out as rx_rate and rx_freq tags.
+    Format, Variable and Channel axis settle what a file leaves open.
     """,
     outputs=[channels("out", "vector_output", "channels")],
     positional=["path", "channels"],
