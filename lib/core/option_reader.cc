@@ -158,7 +158,7 @@ std::optional<Matrix> OptionReader::element_table(const std::string& name)
     if (matrix->rows() != elements_) {
         refuse(name, " must have a row for each of ", elements_, " elements, not ", matrix->rows());
     }
-    return Matrix((*matrix)(channels_, Eigen::all));
+    return Matrix((*matrix)(channels_, Eigen::seqN(0, matrix->cols())));
 }
 
 int OptionReader::channel(const std::string& name)

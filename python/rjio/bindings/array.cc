@@ -62,7 +62,7 @@ py::array steering(const Array& array, py::handle azimuth, py::handle elevation)
         const auto response = array.steering(azimuths.data()[k], elevations.data()[k]);
         std::copy(response.begin(), response.end(), result.mutable_data() + k * array.elements());
     }
-    return std::move(result);
+    return result;
 }
 
 constexpr const char* array_help = R"(Where the antennas are.
