@@ -4,36 +4,46 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import importlib
-import importlib.util
+import inspect
+import io
+import multiprocessing
 import os
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from multiprocessing.connection import Connection
 from pathlib import Path
+from types import ModuleType
 
-from .._diagnosis import import_cure
+from .. import _diagnosis
 
 PACKAGE = Path(__file__).absolute().parents[1]
 BLOCKS = Path("share/gnuradio/grc/blocks")
 A_BLOCK = "rjio_robust_beamformer.block.yml"
+#: Each module that we need, with its package on Debian and on conda-forge.
 PACKAGES = {
-    "scipy": "scipy",
-    "h5py": "h5py",
-    "matplotlib": "matplotlib",
-    "tqdm": "tqdm",
-    "PyQt5": "pyqt5",
-    "pyqtgraph": "pyqtgraph",
-    "threadpoolctl": "threadpoolctl",
+    "scipy": ("python3-scipy", "scipy"),
+    "h5py": ("python3-h5py", "h5py"),
+    "matplotlib": ("python3-matplotlib", "matplotlib-base"),
+    "tqdm": ("python3-tqdm", "tqdm"),
+    "PyQt5.QtWidgets": ("python3-pyqt5", "pyqt"),
+    "pyqtgraph": ("python3-pyqtgraph", "pyqtgraph"),
+    "soundfile": ("python3-soundfile", "pysoundfile"),
+    "threadpoolctl": ("python3-threadpoolctl", "threadpoolctl"),
 }
+COMPANION = ("gnuradio", "gnuradio-grc")
+#: Far more than the slowest import takes from a cold disk.
+PATIENCE_SECONDS = 60
 
 
 @dataclass(frozen=True)
 class Finding:
-    name: str
     detail: str
     #: Empty if all is well.
     cure: str = ""
@@ -46,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def output_of(*command: str) -> str:
     try:
         return subprocess.run(
-            command, capture_output=True, text=True, cwd="/", timeout=60
+            command, capture_output=True, text=True, cwd="/", timeout=PATIENCE_SECONDS
         ).stdout.strip()
     except (OSError, subprocess.TimeoutExpired):
         return ""
@@ -56,38 +66,54 @@ def export(variable: str, folder: Path) -> str:
     return f"export {variable}={shlex.quote(str(folder))}${{{variable}:+:${variable}}}"
 
 
+def install_command(*packages: tuple[str, str]) -> str:
+    debian, conda = map(" ".join, zip(*packages, strict=True))
+    if _diagnosis.in_conda():
+        return f"conda install -c conda-forge {conda}"
+    return f"sudo apt install {debian}"
+
+
 def check_interpreter() -> Finding:
-    try:
-        version = importlib.import_module("gnuradio.gr").version()
-    except ImportError as error:
-        return Finding("interpreter", str(error), import_cure(ImportError("gnuradio.gr")))
-    return Finding("interpreter", f"{sys.executable} has GNU Radio {version}")
+    version = importlib.import_module("gnuradio.gr").version()
+    return Finding(f"{sys.executable} has GNU Radio {version}")
 
 
-def check_compiled_module() -> Iterator[Finding]:
-    theirs = output_of("gnuradio-config-info", "--pybind") or "unknown"
+def check_abi() -> Finding:
+    ours = _diagnosis.pybind11_abi(_diagnosis.compiled_modules())
+    theirs = _diagnosis.gnuradio_abi()
+    if not theirs:
+        return Finding("GNU Radio's ABI cannot be read", _diagnosis.interpreter_cure())
+    if not ours:
+        return Finding("there is no compiled module to read the ABI of", _diagnosis.REBUILD)
+    if ours != theirs:
+        return Finding(f"our ABI is {ours}, but GNU Radio's is {theirs}", _diagnosis.abi_cure())
+    return Finding(f"ABI {ours}, the same as GNU Radio's")
+
+
+def compiled_module() -> ModuleType:
+    return importlib.import_module("gnuradio.rjio._native")
+
+
+def check_library() -> Finding:
     try:
-        native = importlib.import_module("gnuradio.rjio._native")
+        compiled_module()
     except ImportError as error:
-        name = "pybind11" if "unknown base type" in str(error) else "library path"
-        yield Finding(name, str(error), import_cure(error))
-        return
-    yield Finding("pybind11", f"{native.PYBIND11_VERSION} works with GNU Radio's {theirs}")
-    loaded = [
-        line.split(None, 5)[-1]
-        for line in Path("/proc/self/maps").read_text().splitlines()
-        if "libgnuradio-rjio" in line
-    ]
-    yield Finding("library path", loaded[0])
+        return Finding(str(error), _diagnosis.import_cure(error))
+    maps = Path("/proc/self/maps").read_text(errors="replace").splitlines()
+    return Finding(next(line.split(None, 5)[-1] for line in maps if "libgnuradio-rjio" in line))
+
+
+def check_vector_target() -> Finding:
+    try:
+        native = compiled_module()
+    except ImportError as error:
+        return Finding("unknown until the compiled module loads", _diagnosis.import_cure(error))
     target, best = native.simd_target(), native.simd_targets()[0]
     if target != best:
-        yield Finding("vector target", f"{target}, though {best} is available", "unset RJIO_SIMD")
-    elif target in ("SCALAR", "EMU128"):
-        yield Finding(
-            "vector target", f"{target}, which is slow", "use a 64-bit system with SSSE3 or NEON"
-        )
-    else:
-        yield Finding("vector target", target)
+        return Finding(f"{target}, though {best} is available", "unset RJIO_SIMD")
+    if target in ("SCALAR", "EMU128"):
+        return Finding(f"{target}, which is slow", "use a 64-bit system with SSSE3 or NEON")
+    return Finding(target)
 
 
 def interpreters() -> Iterator[list[str]]:
@@ -105,83 +131,115 @@ def check_python_path() -> Finding:
     for python in interpreters():
         found = output_of(*python, "-Bc", "from gnuradio import rjio; print(rjio.__path__[0])")
         if not found:
-            return Finding(
-                "Python path", f"{python[-1]} does not search {PACKAGE.parents[1]}", cure
-            )
+            return Finding(f"{python[-1]} does not search {PACKAGE.parents[1]}", cure)
         if not Path(found).samefile(PACKAGE):
-            return Finding(
-                "Python path", f"another copy comes first: {found}", f"uninstall it, or {cure}"
-            )
-    return Finding("Python path", str(PACKAGE))
+            return Finding(f"another copy comes first: {found}", f"uninstall it, or {cure}")
+    return Finding(str(PACKAGE))
+
+
+def companion_block_paths() -> list[Path]:
+    from gnuradio import gr
+    from gnuradio.grc.core.Config import Config
+
+    settings = {"version": gr.version(), "prefs": gr.prefs()}
+    if "install_prefix" in inspect.signature(Config).parameters:  # 3.10.12 has it, 3.10.5 not
+        settings["install_prefix"] = gr.prefix()
+    return [Path(folder) for folder in Config(**settings).block_paths]
 
 
 def check_block_path() -> Finding:
-    try:
-        from gnuradio import gr
-        from gnuradio.grc.core.Config import Config
-
-        searched = [Path(folder) for folder in Config(gr.version(), prefs=gr.prefs()).block_paths]
-    except ImportError as error:
-        return Finding("Companion's block path", str(error), "install GNU Radio Companion")
+    searched = companion_block_paths()
     ours = next(
         (prefix / BLOCKS for prefix in PACKAGE.parents if (prefix / BLOCKS / A_BLOCK).exists()),
         None,
     )
     if ours is None:
-        return Finding(
-            "Companion's block path",
-            "the block descriptions are missing",
-            "run scripts/install again",
-        )
+        return Finding("the block descriptions are missing", "run scripts/install again")
     if any(folder.exists() and folder.samefile(ours) for folder in searched):
-        return Finding("Companion's block path", str(ours))
-    return Finding(
-        "Companion's block path",
-        f"Companion does not search {ours}",
-        export("GRC_BLOCKS_PATH", ours),
-    )
+        return Finding(str(ours))
+    return Finding(f"Companion does not search {ours}", export("GRC_BLOCKS_PATH", ours))
 
 
 def check_command() -> Finding:
     if found := shutil.which("gr-rjio"):
-        return Finding("command", found)
-    return Finding(
-        "command",
-        "gr-rjio is not on PATH",
-        export("PATH", Path(os.path.abspath(sys.argv[0])).parent),
-    )
+        return Finding(found)
+    launcher = Path(os.path.abspath(sys.argv[0]))
+    if launcher.name != "gr-rjio":  # run with python -m
+        launchers = (prefix / "bin/gr-rjio" for prefix in PACKAGE.parents)
+        launcher = next(filter(Path.exists, launchers), launcher)
+    if launcher.name != "gr-rjio":
+        return Finding("gr-rjio is missing", "run scripts/install again")
+    return Finding("gr-rjio is not on PATH", export("PATH", launcher.parent))
 
 
 def check_packages() -> Finding:
-    missing = [
-        debian for module, debian in PACKAGES.items() if importlib.util.find_spec(module) is None
-    ]
-    if missing:
+    faults = {}
+    for module in PACKAGES:
+        try:
+            importlib.import_module(module)
+        except ModuleNotFoundError:
+            faults[module] = f"missing {module}"
+        except Exception as error:  # a package built for another NumPy may raise anything
+            faults[module] = f"{module} is broken ({error})"
+    if faults:
         return Finding(
-            "Python packages",
-            f"missing {', '.join(missing)}",
-            f"sudo apt install {' '.join(f'python3-{name}' for name in missing)}",
+            ", ".join(faults.values()), install_command(*map(PACKAGES.__getitem__, faults))
         )
-    return Finding("Python packages", "all there")
+    return Finding("all there")
+
+
+def checks() -> Iterator[tuple[str, Callable[[], Finding], str]]:
+    """Each row's name, its check, and the cure if the check itself cannot finish."""
+    yield "interpreter", check_interpreter, _diagnosis.interpreter_cure()
+    yield "pybind11", check_abi, _diagnosis.REBUILD
+    yield "library path", check_library, _diagnosis.REBUILD
+    yield "vector target", check_vector_target, f"unset RJIO_SIMD, or {_diagnosis.REBUILD}"
+    yield "Python path", check_python_path, export("PYTHONPATH", PACKAGE.parents[1])
+    yield "Companion's block path", check_block_path, install_command(COMPANION)
+    yield "command", check_command, "run scripts/install again"
+    yield "Python packages", check_packages, install_command(*PACKAGES.values())
+
+
+def send_finding(check: Callable[[], Finding], cure: str, pipe: Connection) -> None:
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):  # --steps is read by shells
+            pipe.send(check())
+    except (Exception, SystemExit) as error:
+        pipe.send(Finding(f"{type(error).__name__}: {error}", cure))
+
+
+def examine(check: Callable[[], Finding], cure: str) -> Finding:
+    """Runs the check in a process of its own, since a mismatched library can crash or hang it."""
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+    process = context.Process(target=send_finding, args=(check, cure, sender))
+    process.start()
+    sender.close()
+    try:
+        if not receiver.poll(PATIENCE_SECONDS):
+            return Finding(f"the check did not end in {PATIENCE_SECONDS} s", cure)
+        return receiver.recv()
+    except EOFError:
+        process.join()
+        status = process.exitcode or 0
+        ending = signal.strsignal(-status) if status < 0 else f"status {status}"
+        return Finding(f"the check crashed ({ending})", cure)
+    finally:
+        process.kill()
+        process.join()
 
 
 def run(args: argparse.Namespace) -> int:
-    findings = [
-        check_interpreter(),
-        *check_compiled_module(),
-        check_python_path(),
-        check_block_path(),
-        check_command(),
-        check_packages(),
-    ]
-    failures = [finding for finding in findings if finding.cure]
+    findings = {name: examine(check, cure) for name, check, cure in checks()}
+    cures = list(dict.fromkeys(finding.cure for finding in findings.values() if finding.cure))
     if args.steps:
-        if failures:
+        if cures:
             print("One step is left. Do this, and keep any export line in your shell's profile:")
-            print("\n".join(f"    {finding.cure}" for finding in failures))
+            print("\n".join(f"    {cure}" for cure in cures))
         return 0
-    for finding in findings:
-        print(f"{'FAIL' if finding.cure else 'ok':5}{finding.name}: {finding.detail}")
+    for name, finding in findings.items():
+        detail = " ".join(finding.detail.splitlines())
+        print(f"{'FAIL' if finding.cure else 'ok':5}{name}: {detail}")
         if finding.cure:
             print(f"     cure: {finding.cure}")
-    return int(bool(failures))
+    return int(bool(cures))
