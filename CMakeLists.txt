@@ -16,11 +16,12 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra)
 
+include(cmake/dependencies.cmake)
 include(GNUInstallDirs)
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
+rjio_find("GNU Radio" Gnuradio 3.10.5 COMPONENTS fft)
 find_package(FFTW3f REQUIRED) # by the module that comes with GNU Radio
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(hwy 1.0 REQUIRED)
+rjio_find(Eigen Eigen3 3.4)
+rjio_find(Highway hwy 1.0)
 
 add_subdirectory(lib)
 if(RJIO_PYTHON)

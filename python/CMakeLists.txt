@@ -5,10 +5,14 @@ set(package ${PROJECT_BINARY_DIR}/python/gnuradio/rjio)
 file(GLOB binding_sources CONFIGURE_DEPENDS rjio/bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources})
 target_link_libraries(_native PRIVATE gnuradio-rjio)
+target_compile_definitions(_native PRIVATE ${rjio_pybind11_definitions})
 target_compile_options(_native PRIVATE -O1) # no sample loop is here, and it builds faster
 set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
 
 file(MAKE_DIRECTORY ${package})
+# With this the build tree comes before a copy in GNU Radio's own folder. It is never installed.
+file(CONFIGURE OUTPUT ${package}/../__init__.py CONTENT
+     "import pkgutil\n\n__path__ = pkgutil.extend_path(__path__, __name__)\n")
 file(GLOB linked ${package}/*)
 foreach(link ${linked})
     if(NOT EXISTS ${link})
@@ -21,7 +25,7 @@ foreach(entry ${entries})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/rjio/${entry} ${package}/${entry} SYMBOLIC)
 endforeach()
 
-# There is no gnuradio/__init__.py here: it would shadow GNU Radio's own.
+# No gnuradio/__init__.py is installed: it would shadow GNU Radio's own.
 set(destination ${rjio_site_dir}/gnuradio/rjio)
 install(DIRECTORY rjio/ DESTINATION ${destination}
         PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)

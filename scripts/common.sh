@@ -3,8 +3,11 @@
 # What the scripts share: installing packages, building, and running from the build tree.
 set -euo pipefail
 
+script=$(realpath -- "$0")
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-build=$(realpath -m "${RJIO_BUILD_DIR:-$root/build}")
+# The active conda environment, if there is one. Each has a build folder of its own.
+conda=${CONDA_PREFIX:-}
+build=$(realpath -m "${RJIO_BUILD_DIR:-$root/build${conda:+-conda-${conda##*/}}}")
 
 say() { printf '==> %s\n' "$*"; }
 
@@ -17,7 +20,7 @@ die() {
 offer_help() {
     case ${1:-} in
     -h | --help)
-        sed -n '3,/^[^#]/s/^# \?//p' "$0"
+        sed -n '3,/^[^#]/s/^# \?//p' "$script"
         exit 0
         ;;
     esac
@@ -33,8 +36,28 @@ as_root() {
     fi
 }
 
+need_debian() {
+    [[ -z $conda ]] || die "this uses Debian's packages; leave the conda environment first"
+}
+
+# A conda environment is the user's to change, so this only says what to run.
+check_conda_environment() {
+    say "Using the conda environment in $conda"
+    local package missing=()
+    for package in gnuradio-core cmake eigen libboost-devel libhwy pybind11; do
+        compgen -G "$conda/conda-meta/$package-[0-9]*.json" >/dev/null || missing+=("$package")
+    done
+    ((${#missing[@]} == 0)) || die "the active conda environment lacks ${missing[*]}. Run" \
+        "'conda env update -p $conda -f $root/environment.yml', or 'conda deactivate' to use the" \
+        "system's GNU Radio"
+}
+
 # Installs whichever packages are missing from the named lists in scripts/packages.
 need_packages() {
+    if [[ -n $conda ]]; then
+        check_conda_environment
+        return
+    fi
     local list package wanted=() missing=()
     for list in "$@"; do
         mapfile -t -O ${#wanted[@]} wanted < <(grep '^[a-z]' "$root/scripts/packages/$list.txt")
@@ -88,10 +111,6 @@ use_build_tree() {
     export PATH=$build/bin:$PATH
     export PYTHONPATH=$build/python${PYTHONPATH:+:$PYTHONPATH}
     export GRC_BLOCKS_PATH=$root/grc
-    local found
-    found=$("$python" -Bc 'from gnuradio import rjio; print(rjio.__path__[0])')
-    [[ $found -ef $build/python/gnuradio/rjio ]] ||
-        die "the copy in $found hides this build; remove it first (sudo apt remove gr-rjio)"
 }
 
 # Installs the named list from PyPI into $build/venv, which also sees the system's packages.

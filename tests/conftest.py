@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,10 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
+
+# conda-forge has Xvfb, but not the script that Debian starts it with.
+if (xvfb := shutil.which("Xvfb")) and not Path(xvfb).with_name("xvfb-run").exists():
+    os.environ["PATH"] = f"{Path(__file__).with_name('bin')}{os.pathsep}{os.environ['PATH']}"
 
 
 def pytest_addoption(parser):
