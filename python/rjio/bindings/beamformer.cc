@@ -110,7 +110,7 @@ py::array process(NumpyBeamformer& self, py::handle samples, py::handle training
     for (const std::string& line : lines) {
         py::module_::import("logging").attr("getLogger")("gnuradio.rjio").attr("warning")(line);
     }
-    return std::move(output);
+    return output;
 }
 
 py::object status_of(const NumpyBeamformer& self)

@@ -109,7 +109,7 @@ py::object stacked(const BinWeights& bins, bool bin_axis, bool beam_axis)
             }
         }
     }
-    return std::move(result);
+    return result;
 }
 
 } // namespace
