@@ -12,6 +12,7 @@ parameters:
 - {id: gain, label: Gain (dB), dtype: raw, default: None, hide: none}
 - {id: data_port, label: Data port, dtype: int, default: '5000', hide: "${ 'part' if str(data_port) == str(5000) else 'none' }"}
 - {id: control_port, label: Control port, dtype: int, default: '5001', hide: "${ 'part' if str(control_port) == str(5001) else 'none' }"}
+- {id: aligned_only, label: Aligned frames only, dtype: bool, default: 'True', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: "${ 'part' if str(aligned_only) == str(True) else 'none' }"}
 - {id: timeout, label: Timeout (seconds), dtype: real, default: '10', hide: "${ 'part' if timeout == 10 else 'none' }"}
 - {id: vector_output, label: Vector output, dtype: bool, default: 'False', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: part}
 inputs:
@@ -19,7 +20,7 @@ inputs:
 outputs:
 - {label: out, domain: stream, dtype: complex, vlen: '${ channels if vector_output else 1 }', multiplicity: '${ 1 if vector_output else channels }'}
 asserts:
-- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: rjio.kraken_source(host=host, channels=channels, frequency=frequency, gain=gain, data_port=data_port, control_port=control_port, timeout=timeout, vector_output=vector_output)) }"
+- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: rjio.kraken_source(host=host, channels=channels, frequency=frequency, gain=gain, data_port=data_port, control_port=control_port, aligned_only=aligned_only, timeout=timeout, vector_output=vector_output)) }"
 templates:
   imports: from gnuradio import rjio
   make: |-
@@ -30,6 +31,7 @@ templates:
         gain=${gain},
         data_port=${data_port},
         control_port=${control_port},
+        aligned_only=${aligned_only},
         timeout=${timeout},
         vector_output=${vector_output},
     )

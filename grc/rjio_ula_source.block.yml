@@ -88,17 +88,17 @@ templates:
   - set_azimuth(${azimuth})
   - set_snr_db(${snr_db})
   - set_interferers(${interferers})
-  - set_signal(centre=${centre})
-  - set_signal(width=${width})
-  - set_signal(sweep_period=${sweep_period})
-  - set_signal(elevation=${elevation})
-  - set_signal(echoes=${echoes})
-  - set_signal(pulses=${pulses})
-  - set_signal(jitter=${jitter})
-  - set_signal(hops=${hops})
-  - set_signal(motion=${motion})
-  - set_signal(swing=${swing})
-  - set_signal(fading=${fading})
+  - "set_signal(**{'centre': ${centre}})"
+  - "set_signal(**{'width': ${width}})"
+  - "set_signal(**{'sweep_period': ${sweep_period}})"
+  - "set_signal(**{'elevation': ${elevation}})"
+  - "set_signal(**{'echoes': ${echoes}})"
+  - "set_signal(**{'pulses': ${pulses}})"
+  - "set_signal(**{'jitter': ${jitter}})"
+  - "set_signal(**{'hops': ${hops}})"
+  - "set_signal(**{'motion': ${motion}})"
+  - "set_signal(**{'swing': ${swing}})"
+  - "set_signal(**{'fading': ${fading}})"
 cpp_templates:
   includes:
   - '#include <gnuradio/rjio/ula_source.h>'

@@ -51,7 +51,8 @@ class Field:
     def callback(self) -> str:
         if self.live is True:
             return f"set_{self.id}({self.code()})"
-        return f"{self.live}({self.id}={self.code()})"
+        # Companion would put `self.` before a keyword that has the name of a variable.
+        return f"{self.live}(**{{'{self.id}': {self.code()}}})"
 
     def _hide(self) -> str:
         if self.on_canvas is None:

@@ -131,7 +131,7 @@ SIMULATOR = block(
 )
 
 FORMATS = {"": "From the name"} | {
-    name: name for name in "cf32 cf64 cs16 cs8 cu8 real iq iiqq".split()
+    name: name for name in ["cf32", "cf64", "cs16", "cs8", "cu8", "real", "iq", "iiqq"]
 }
 
 RECORDING = block(
@@ -173,6 +173,7 @@ KRAKEN = block(
         Field("gain", "Gain (dB)", on_canvas=True, live=True),
         Field("data_port", "Data port", "int", 5000),
         Field("control_port", "Control port", "int", 5001),
+        switch("aligned_only", "Aligned frames only", True),
         Field("timeout", "Timeout (seconds)", "real", 10),
         VECTOR_OUTPUT,
     ],

@@ -157,6 +157,7 @@ def test_a_function_typed_into_the_form_gives_the_weights(tmp_path):
 
 def test_variables_reach_the_band_the_sector_and_the_scene_while_they_run(tmp_path):
     changes = {
+        "width": {"id": "variable", "value": "0"},  # as an option of the scene is called
         "knob": {"id": "variable", "value": "1"},
         "source": {"sample_rate": "1e6", "elevation": "60 * (knob - 1)"},
         "beamformer": {"sample_rate": "1e6", "band": "(0, knob * 1e5)", "sector": "knob * 4"},
