@@ -18,6 +18,19 @@ constexpr double rival = 0.5;
 /// The look's error may be this many times what is expected, before the flat weights are blamed.
 constexpr double patience = 2;
 
+/// The power that sampling hides.
+double faintest(const Bin& bin)
+{
+    return bin.noise / std::sqrt(bin.snapshots);
+}
+
+/// The variance with which the unit vector of a source of this power lies along a noise
+/// eigenvector.
+double straying(const Bin& bin, double power)
+{
+    return bin.noise * (bin.noise + power) / (bin.snapshots * power * power);
+}
+
 /// The power along a unit vector, by weights that are loaded with their own output power. They
 /// are slow to cancel a signal that fits the vector only roughly.
 double power_along(const Bin& bin, const Vector& unit, int rounds)
@@ -44,6 +57,27 @@ Bin::Bin(const Matrix& covariance, double snapshots) : snapshots(snapshots)
     excess = powers - noise;
 }
 
+Extraction::Extraction(const Bin& bin, Vector weights, double sampling_leak)
+    : weights(std::move(weights)), wanted(Vector(this->weights.array() * bin.powers).normalized()),
+      sampling_leak(sampling_leak)
+{
+    const Eigen::ArrayXd parts = wanted.array().abs2() / bin.powers;
+    // A signal too faint to measure is taken to be just that faint, so that its bin still counts.
+    power =
+        std::max((parts * bin.excess / bin.powers).sum() / std::pow(parts.sum(), 2), faintest(bin));
+}
+
+Extraction follow(const Bin& bin, const Vector& flat)
+{
+    // Weight on a dimension of noise is kept only while the signal may have strayed into it.
+    constexpr double worth_keeping = 0.01;
+    const double power = (bin.excess * flat.array().abs2()).sum() / flat.squaredNorm();
+    const double stray = straying(bin, std::max(power, faintest(bin)));
+    Vector weights = flat;
+    weights.tail(bin.elements() - bin.sources) *= stray / (stray + worth_keeping);
+    return {bin, std::move(weights), 0};
+}
+
 Opinions::Opinions(const Bin& bin, const Vector& presumed, const Vector& flat, double misfit,
                    bool seen)
     : bin_(bin)
@@ -52,15 +86,13 @@ Opinions::Opinions(const Bin& bin, const Vector& presumed, const Vector& flat, d
     Vector among_sources = presumed;
     among_sources.tail(bin.elements() - bin.sources).setZero();
     // An unseen signal lies under the noise, however strong a source that is somewhat like it.
-    const double power =
-        seen ? power_along(bin, among_sources.normalized(), rounds)
-             : std::min(power_along(bin, presumed, rounds), bin.noise / std::sqrt(bin.snapshots));
+    const double power = seen ? power_along(bin, among_sources.normalized(), rounds)
+                              : std::min(power_along(bin, presumed, rounds), faintest(bin));
 
     // The variance of the true vector along each eigenvector: by sampling, and by its overlap with
     // a weaker source. The presumed vector is believed only as far as that goes.
     const Eigen::ArrayXd ratios = bin.excess / power;
-    const Eigen::ArrayXd room = (overlap * ratios).square() +
-                                bin.noise * (bin.noise + power) / (bin.snapshots * power * power);
+    const Eigen::ArrayXd room = (overlap * ratios).square() + straying(bin, power);
     const Eigen::ArrayXd belief = (ratios > rival).select(1, room / (room + misfit));
 
     const Eigen::ArrayXd roots = bin.powers.sqrt();
@@ -79,19 +111,18 @@ Opinions::Opinions(const Bin& bin, const Vector& presumed, const Vector& flat, d
     disagreement_ = ((by_flat_ - by_look_).array().abs2() * audible).sum();
 }
 
-Extraction Opinions::settle(double disagreement) const
+Extraction Opinions::settle(double disagreement, const Vector& look) const
 {
     const double flat_leak = std::max(disagreement - patience * expected_leak_, 0.0);
-    const double lean = expected_leak_ / (expected_leak_ + flat_leak + 1e-30);
-    const Vector filter = by_look_ + lean * (by_flat_ - by_look_);
-    const Vector wanted = Vector(filter.array() * bin_.powers.sqrt()).normalized();
-    const Eigen::ArrayXd parts = wanted.array().abs2() / bin_.powers;
-    const double power = (parts * bin_.excess / bin_.powers).sum() / std::pow(parts.sum(), 2);
-    // A signal too faint to measure is taken to be just that faint, so that its bin still counts.
-    const double faintest = bin_.noise / std::sqrt(bin_.snapshots);
-    return {wanted, std::max(power, faintest),
-            (by_flat_ == by_look_ ? 1 : 1 - lean) * sampling_leak_,
-            Vector(by_look_.array() * bin_.powers.sqrt()).normalized()};
+    const double lean =
+        by_flat_ == by_look_ ? 0 : expected_leak_ / (expected_leak_ + flat_leak + 1e-30);
+    const Eigen::ArrayXd roots = bin_.powers.sqrt();
+    const Vector weights = (by_look_ + lean * (by_flat_ - by_look_)).array() / roots;
+    // The gain is set on the look's part among the sources, made as long as a plane wave. The
+    // blend's own vector would not do: it magnifies the least leak of a strong source.
+    Vector anchor = by_look_.array() * roots;
+    anchor *= std::polar(std::sqrt(bin_.elements()) / anchor.norm(), std::arg(anchor.dot(look)));
+    return {bin_, weights / anchor.dot(weights), (1 - lean) * sampling_leak_};
 }
 
 } // namespace gr::rjio::kernel

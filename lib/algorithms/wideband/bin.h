@@ -30,16 +30,19 @@ struct Bin {
 
 /// The wanted signal in one bin, and the filter that brings it out.
 struct Extraction {
-    /// In the bin's coordinates, and of unit norm.
+    /// All vectors are in the bin's coordinates.
+    Extraction(const Bin& bin, Vector weights, double sampling_leak);
+
+    Vector weights;
+    /// The unit vector of what they bring out, and the power along it.
     Vector wanted;
-    /// Along that vector.
     double power;
-    /// The share of it that a finite record lets in from the other sources.
+    /// The share of that power that a finite record lets in from the other sources.
     double sampling_leak;
-    /// The look's part among the sources, of unit norm. The gain is set on this, because `wanted`
-    /// magnifies the least leak of a strong source.
-    Vector anchor;
 };
+
+/// Brings out what the flat weights do, with the same gain but less noise.
+Extraction follow(const Bin& bin, const Vector& flat);
 
 /// What the look and the flat weights each say about the wanted signal in one bin.
 class Opinions
@@ -52,7 +55,8 @@ public:
     /// The power, against the output's, by which the two filters differ on the sources.
     double disagreement() const { return disagreement_; }
     /// Leans to the flat weights as far as the look's own error explains that disagreement.
-    Extraction settle(double disagreement) const;
+    /// The output has the phase that `look` would give it.
+    Extraction settle(double disagreement, const Vector& look) const;
 
 private:
     const Bin& bin_;

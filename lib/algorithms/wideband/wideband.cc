@@ -51,7 +51,7 @@ public:
     WidebandBeam solve()
     {
         extract(direction());
-        const Matrix each_alone = distortionless();
+        const Matrix each_alone = weights_found();
         WidebandBeam best{each_alone, 0, 0, false, RealVector(count_)};
         Outlook outlook = expect(each_alone, 1);
         for (int reach = 2; 2 * reach < count_; reach *= 2) {
@@ -154,13 +154,23 @@ private:
         const double tolerance = std::min(
             5 * usual_misfit + 4 * misfit * static_cast<double>(elements_), greatest_misfit);
 
-        std::vector<Opinions> opinions;
-        Eigen::ArrayXd disagreements(count_);
         seen_.resize(count_);
         for (Index k = 0; k < count_; ++k) {
-            const bool seen = passed[k] || bins_[k].outside(waves[k]) < tolerance;
-            seen_[k] = seen ? 1 : 0;
-            opinions.emplace_back(bins_[k], waves[k], flats[k], misfit, seen);
+            seen_[k] = passed[k] || bins_[k].outside(waves[k]) < tolerance ? 1 : 0;
+        }
+        // `auto` has more to go on than the look. Where that fits badly, it overrules the flat
+        // weights only if they have run out of room.
+        if (misfit * static_cast<double>(elements_) > 3 * usual_misfit && flat_has_room()) {
+            for (Index k = 0; k < count_; ++k) {
+                found_.push_back(follow(bins_[k], flats[k]));
+            }
+            return;
+        }
+
+        std::vector<Opinions> opinions;
+        Eigen::ArrayXd disagreements(count_);
+        for (Index k = 0; k < count_; ++k) {
+            opinions.emplace_back(bins_[k], waves[k], flats[k], misfit, seen_[k] > 0);
             disagreements[k] = opinions.back().disagreement();
         }
         // One bin's disagreement is small by chance too often, so its neighbours are heard too.
@@ -169,41 +179,42 @@ private:
             const Index first = std::max<Index>(k - neighbours, 0);
             const double around =
                 disagreements.segment(first, std::min(k + neighbours + 1, count_) - first).mean();
-            Extraction found = opinions[k].settle(std::max(disagreements[k], around));
-            // The look fixes the phase, as it does for the flat weights.
-            found.anchor *= std::polar(
-                1.0, std::arg(found.anchor.dot(azimuth == look_ ? waves[k] : wave(k, look_))));
-            found_.push_back(std::move(found));
+            found_.push_back(opinions[k].settle(std::max(disagreements[k], around),
+                                                azimuth == look_ ? waves[k] : wave(k, look_)));
         }
     }
 
-    /// With unit gain for a vector as long as a plane wave's.
-    Matrix distortionless() const
+    /// The whole band has a dimension as quiet as the subbands' noise, so one set of weights can
+    /// null all that there is.
+    bool flat_has_room() const
+    {
+        double noise = 0;
+        for (const Bin& bin : bins_) {
+            noise += bin.noise;
+        }
+        return eigensystem(sum_).values.minCoeff() < 2 * noise;
+    }
+
+    /// A column for each bin, scaled to carry on the gain in force. One factor serves them all,
+    /// since each bin's own would carry its noise along too.
+    Matrix weights_found() const
     {
         Matrix weights(elements_, count_);
+        Complex shared = 0;
+        double own = 0;
         for (Index k = 0; k < count_; ++k) {
-            const Vector own = found_[k].wanted.array() / bins_[k].powers;
-            const Complex gain = found_[k].anchor.dot(own) * std::sqrt(elements_);
-            product(bins_[k].vectors, own / gain, weights.col(k));
-        }
-        return weights * std::conj(carried_gain());
-    }
-
-    /// One gain for all the bins, since each bin's own would carry its noise along too.
-    Complex carried_gain() const
-    {
-        Complex sum = 0;
-        double total = 0;
-        for (Index k = 0; k < count_; ++k) {
+            const Bin& bin = bins_[k];
+            product(bin.vectors, found_[k].weights, weights.col(k));
             const Vector previous =
-                bins_[k].coordinates(problem_.previous.empty() ? problem_.flat.col(beam_)
-                                                               : problem_.previous[beam_].col(k));
-            sum += seen_[k] * previous.dot(found_[k].anchor) * std::sqrt(elements_);
-            total += seen_[k];
+                bin.coordinates(problem_.previous.empty() ? problem_.flat.col(beam_)
+                                                          : problem_.previous[beam_].col(k));
+            const Vector output = found_[k].weights.array() * bin.excess * seen_[k];
+            shared += output.dot(previous);
+            own += output.dot(found_[k].weights).real();
         }
-        const Complex drift = total > 0 ? sum / total - 1.0 : 0;
+        const Complex drift = own > 0 ? shared / own - 1.0 : 0;
         const bool same_signal = std::abs(drift) < 0.5;
-        return same_signal ? 1.0 + gain_memory * drift : 1;
+        return same_signal ? Matrix(weights * (1.0 + gain_memory * drift)) : weights;
     }
 
     /// The one set of weights whose output is nearest that of these.
