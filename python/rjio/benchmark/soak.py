@@ -20,7 +20,6 @@ ALGORITHMS = ("auto", "rjio-rls", "lcmv-rls")
 PIECE = 1 << 15
 STAGES = 10
 LEAST_PIECES = 30
-MOST_DRIFT_DB = 1
 MOST_GROWTH_KB = 1024
 STEADY = Scene(ula(5), 10, [(-35, 50)], snr_db=10, waveform="qpsk")
 RESTLESS = replace(
@@ -41,6 +40,7 @@ class Steady:
     """Each of ALGORITHMS under a 50 dB jammer, judged by its weights."""
 
     names = ALGORITHMS
+    most_drift_db = 1
 
     def __init__(self) -> None:
         self._simulator = STEADY.simulator()
@@ -58,6 +58,8 @@ class Restless:
     """`auto` with subbands, judged by its output against the waveform that was sent."""
 
     names = ("auto, restless",)
+    #: A stage's mean wanders by about 1 dB with no trend.
+    most_drift_db = 2
 
     def __init__(self) -> None:
         self._simulator = RESTLESS.simulator()
@@ -85,6 +87,8 @@ def soak(snapshots: float) -> bool:
     ]
     names = [*steady.names, *restless.names]
     sinr_db = np.zeros((STAGES, len(names)))
+    most_drift_db = [run.most_drift_db for run in (steady, restless) for _ in run.names]
+    mean_of(restless.next_sinr_db, LEAST_PIECES)  # finding the subbands is not drift
     memory = []
     for stage in trange(STAGES, disable=None, leave=False):
         sinr_db[stage] = [
@@ -102,7 +106,7 @@ def soak(snapshots: float) -> bool:
     print(f"memory grew by {growth} kB")
     faults = any(any(each.events.values()) for each in steady.beamformers + restless.beamformers)
     return (
-        bool(np.ptp(sinr_db, axis=0).max() <= MOST_DRIFT_DB)
+        bool(np.all(np.ptp(sinr_db, axis=0) <= most_drift_db))
         and bool(sinr_db.min() >= STEADY.snr_db)  # one element, were there no jammer
         and growth <= MOST_GROWTH_KB
         and not faults
