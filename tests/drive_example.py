@@ -30,7 +30,9 @@ def retire(window):
 
 script, condition, picture, *settings = sys.argv[1:]
 application = QtWidgets.QApplication([])
-top = runpy.run_path(script)[Path(script).stem](**dict(s.split("=", 1) for s in settings))
+names = runpy.run_path(script)
+top = names[Path(script).stem](**dict(s.split("=", 1) for s in settings))
+names.get("snippets_main_after_init", id)(top)
 top.resize(1280, 720)
 top.show()
 top.start()

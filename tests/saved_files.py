@@ -4,6 +4,8 @@ import json
 
 import h5py
 import numpy as np
+import pmt
+from gnuradio import blocks, gr
 from support import Mixture
 
 X = Mixture(((10, -16),), 4, snr=25, length=700).x
@@ -42,3 +44,14 @@ def save_sigmf(stem, x, datatype="cf32_le", dtype="<f4", captures=({},), **more)
 def holds(recording, x=X, tolerance=1e-6):
     parts = np.vstack([recording.read(0, 123), recording.read(123)])
     return parts.shape == x.shape and abs(parts - x).max() <= tolerance
+
+
+def save_with_headers(path, x, detached, tags=()):
+    top, width = gr.top_block(), x.shape[1]
+    extras = pmt.dict_add(pmt.make_dict(), pmt.intern("rx_freq"), pmt.from_double(868e6))
+    sink = blocks.file_meta_sink(
+        8 * width, str(path), 1e6, 1, blocks.GR_FILE_FLOAT, True, 100, extras, detached
+    )
+    top.connect(blocks.vector_source_c(x.ravel(), False, width, list(tags)), sink)
+    top.run()
+    sink.close()

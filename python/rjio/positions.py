@@ -6,6 +6,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from unicodedata import normalize
 
 import numpy as np
 
@@ -31,6 +32,12 @@ COORDINATE = re.compile(r"(?:pos(?:ition)?[ _]?)?([xyz])(?![a-z])", re.IGNORECAS
 COLUMN_UNIT = re.compile(rf"(?<![^\W\d_])({UNIT})[)\]]?$", re.IGNORECASE)
 #: In a title or a comment: `positions in cm`, `unit: mm`, `the array [m]`.
 TITLE_UNIT = re.compile(rf"(?:\bin\s+|\bunits?\W+|[(\[])({UNIT})(?![\w/])", re.IGNORECASE)
+#: A Markdown fence, or a spreadsheet's last row.
+NO_POSITION = re.compile(r"\s*(```|\"?(total|sum|summe|mean|average)\b)", re.IGNORECASE)
+#: The whole part of a cell such as 1,250.5 or 1.250,5, where a decimal mark leaves no doubt.
+GROUPED = re.compile(
+    r"(?<![^;\"\t-])\d{1,3}(?:,\d{3}(?=\.\d+(?:[;\"\t]|$))|[. ]\d{3}(?=,\d+(?:[;\"\t]|$)))"
+)
 LONGEST_LINE = 1000
 
 
@@ -59,7 +66,9 @@ def read_with_unit(path: PathLike) -> tuple[Values, float | None]:
     units: list[float | None] = []
     title_unit = None
     rows: list[list[tuple[float, float | None]]] = []
-    for number, line in enumerate(read_text(path).splitlines(), 1):
+    for number, line in enumerate(normalize("NFKC", read_text(path)).splitlines(), 1):
+        if NO_POSITION.match(line):
+            continue
         cells = split_cells(line[:LONGEST_LINE])
         columns = coordinate_columns(header)
         chosen = coordinates_in(cells, len(header), columns)
@@ -136,7 +145,8 @@ def is_spoilt_row(line: str, cells: Sequence[str], header: Sequence[str]) -> boo
     numbers = sum(bool(re.match(r"[-+.]*\d", cell)) for cell in cells)
     in_columns = numbers > 1 or re.search(r"[,;\t]", line) is not None
     mostly_numbers = in_columns and numbers >= len(cells) - 1
-    return numbers > 0 and (mostly_numbers or bool(coordinate_columns(header)))
+    under_header = bool(coordinate_columns(header)) and re.search(r"(^|[\s,;])[-+.]*\d", line)
+    return bool(under_header) or (numbers > 0 and mostly_numbers)
 
 
 def split_cells(line: str) -> list[str]:
@@ -145,6 +155,11 @@ def split_cells(line: str) -> list[str]:
     def unquoted(match: re.Match[str]) -> str:
         return re.sub(r"[,;#%\s]", lambda mark: "." if mark[0] == "," else "_", match[1].strip())
 
+    line = (
+        GROUPED.sub(lambda match: re.sub(r"\D", "", match[0]), line)
+        if re.search(r'[;"\t]', line)
+        else line
+    )
     line = re.sub(r'"([^"]*)"', unquoted, line.replace("\N{MINUS SIGN}", "-"))
     line = re.sub(rf"(?<=\d)[ _]({UNIT})(?![^\s,;])", r"\1", COMMENT.split(line)[0]).strip(" ")
     if ";" in line:

@@ -100,6 +100,7 @@ def test_work_that_uses_no_geometry_needs_no_array():
         "x\ty\n(m)\t(m)\n0\t0\n0.15\t0.025\n",
         "# positions in millimetres\n0 0\n150 25\n",
         "# x/cm y/cm\n0 0\n15 2.5\n",
+        "n;x\uff08mm\uff09;y\uff08mm\uff09\na;0;0\nb;150;25\nTotal;150;25\n",
         "0,0\n15 cm,25 mm\n",
         'name,x (m),y (m)\n"left; #1, low",0,0\n"right",0.15,0.025\n',
         "name x_m y_m\nAntenna 1 0 0\nfar right 0.15 0.025\n",

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from flowgraphs import compiled, output_of, window
 from gnuradio import rjio
-from heimdall_server import Server, frame
 from support import ROOT, Mixture
 
 CLEAN = "top.probe.sinr_db() > top.probe.optimum_db() - 1"
@@ -19,15 +18,10 @@ WINDOWS = {
 
 
 def test_every_example_is_tested_here():
-    source = (ROOT / "tests/companion/test_companion.py").read_text()
+    source = "".join(path.read_text() for path in ROOT.glob("tests/companion/test_*.py"))
     assert [
         path.stem for path in (ROOT / "examples").glob("*.grc") if f'"{path.stem}"' not in source
     ] == []
-
-
-@pytest.mark.parametrize("name", ["uhd_array", "soapy_array"])
-def test_examples_for_hardware_compile(tmp_path, name):
-    assert compile(compiled(tmp_path, name).read_text(), name, "exec")
 
 
 @pytest.mark.parametrize("block", ["rjio_robust_beamformer", "rjio_rjio_sg", "rjio_rjio_rls"])
@@ -93,21 +87,6 @@ def test_a_real_click_on_the_pattern_steers_the_beam(tmp_path, polar):
         window(script, "abs(top.beamformer.look() + 35) < 1 or click(top.pattern.view, -35)").wait()
         == 0
     )
-
-
-def test_the_kraken_example_runs_against_a_simulated_receiver(tmp_path):
-    array = rjio.uca(5, 0.12, 868e6, convention="kraken")
-    x = rjio.scenes.Scene(array, 0, [(120, 20)]).draw(50_000).samples
-    with Server([frame(x)]) as server:
-        script = compiled(
-            tmp_path, "kraken", source={name: str(port) for name, port in server.ports.items()}
-        )
-        assert (
-            window(
-                script, "[round(a) for a in top.beamformer.status()['interferers']] == [120]"
-            ).wait()
-            == 0
-        )
 
 
 def test_weights_travel_to_another_flowgraph_over_zeromq(tmp_path):

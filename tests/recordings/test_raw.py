@@ -1,12 +1,11 @@
 """Raw samples under any name, GNU Radio's meta files, and a KrakenSDR's frames."""
 
 import numpy as np
-import pmt
 import pytest
 from field_scenes import gaussian
-from gnuradio import blocks, gr, rjio
+from gnuradio import rjio
 from heimdall_server import frame
-from saved_files import X, holds, pairs
+from saved_files import X, holds, pairs, save_with_headers
 from support import Rig, tag, tags_of
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -54,17 +53,6 @@ def test_samples_of_the_right_type_never_are(tmp_path, name):
             clipped = np.clip((x * level).view(float), -0.99, 0.99).view(complex)
             pairs(clipped, TYPES[name]).tofile(tmp_path / "x.bin")
             assert rjio.open_recording(tmp_path / "x.bin", 1, name).length == 4096
-
-
-def save_with_headers(path, x, detached, tags=()):
-    top, width = gr.top_block(), x.shape[1]
-    extras = pmt.dict_add(pmt.make_dict(), pmt.intern("rx_freq"), pmt.from_double(868e6))
-    sink = blocks.file_meta_sink(
-        8 * width, str(path), 1e6, 1, blocks.GR_FILE_FLOAT, True, 100, extras, detached
-    )
-    top.connect(blocks.vector_source_c(x.ravel(), False, width, list(tags)), sink)
-    top.run()
-    sink.close()
 
 
 @pytest.mark.parametrize("detached", [False, True])

@@ -31,6 +31,7 @@ FORMS = {
     "quoted commas": table(PAIRS, lambda v: f'"{comma(v)}"'.replace("-", "\N{MINUS SIGN}")),
     "spaces and commas": table(PAIRS, comma, "  "),
     "every I first": table(np.hstack([X.real, X.imag]), head="re0,re1,re2,re3,im0,im1,im2,im3\n"),
+    "columns moved": table(PAIRS[:, ::-1], head=",".join(TITLES[::-1]) + "\n"),
     "pandas": table([(n, *row) for n, row in enumerate(PAIRS)], str, ",", ",0,1,2,3,4,5,6,7\n"),
     "dates": table([("2024-01-02 10:00:00", *row) for row in PAIRS], str),
 }

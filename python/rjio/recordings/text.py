@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import itertools
 import re
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -75,9 +76,16 @@ def open_text(path: Path, hints: Hints) -> Recording | Columns:
         columns, sample_rate=layout.sample_rate, frequency=layout.frequency, form="text"
     )
     pairs = names.find_halves(layout.titles)
-    if pairs and len(layout.titles) == columns.count and hints.format != "real":
-        return columns.as_complex(pairs)
-    return columns
+    if not pairs or len(layout.titles) != columns.count or hints.format == "real":
+        return columns
+    if names.are_numbered([layout.titles[first] for first, _ in pairs]):
+        pairs.sort(key=lambda pair: names.natural_key(layout.titles[pair[0]]))
+    if spare := [title for k, title in enumerate(layout.titles) if k not in np.ravel(pairs)]:
+        warnings.warn(
+            f"{path}: these columns are no pair of I and Q, and are left out: {spare[:8]}",
+            stacklevel=2,
+        )
+    return columns.as_complex(pairs)
 
 
 def lines_of(file: IO[str], path: Path) -> Iterator[Line]:
@@ -140,6 +148,8 @@ def lay_out(glance: Sequence[Line], path: Path) -> Layout:
             if step and step < 1 and re.fullmatch(r"(t|time|zeit|temps)(s|sec|seconds)?", title):
                 rate = rate or float(f"{1 / step:.6g}")
     is_complex = any("j" in cells[k] for cells in body for k in numeric)
+    if titles and names.are_numbered([titles[k] for k in numeric]):
+        numeric.sort(key=lambda k: names.natural_key(titles[k]))
     kept_titles = [titles[k] for k in numeric] if titles else []
     return Layout(dialect, first, width, numeric, kept_titles, is_complex, rate, frequency)
 

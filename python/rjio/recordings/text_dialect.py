@@ -7,6 +7,7 @@ import csv
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from unicodedata import normalize
 
 #: Octave and C++ write a complex number as (1,2).
 BRACKETED = re.compile(r"\(\s*([-+.\deE]+)\s*,\s*([-+.\deE]+)\s*\)")
@@ -14,7 +15,7 @@ BRACKETED = re.compile(r"\(\s*([-+.\deE]+)\s*,\s*([-+.\deE]+)\s*\)")
 SPACED = re.compile(r"(?<=[\d.]) ([-+]) +(?=[\d.,]+(?:[eE][-+]?\d+)?[ij])")
 GROUPING_SPACE = re.compile(r"(?<=\d)[ '\N{RIGHT SINGLE QUOTATION MARK}\xa0\u202f\u2009](?=\d{3})")
 IMAGINARY_UNIT = re.compile(r"(?<=[\d.])\*?[iI]\b")
-BLANK = re.compile(r"[\s,;\"\x1a]*$|\s*(#(?!N/A|[A-Z/0]+[!?])|%|//|sep=.$)")
+BLANK = re.compile(r"[\s,;\"\x1a]*$|\s*(#(?!N/A|[A-Z/0]+[!?])|%|//|```|sep=.$)")
 #: With this many numbers such as 1,234 and none such as 1,25 or 0,125, the mark groups thousands.
 ENOUGH_TO_TELL = 30
 
@@ -63,7 +64,7 @@ class Dialect:
                 cells = [line]
         else:
             cells = line.split(self.separator)
-        cells = [cell.strip().strip("'") for cell in cells]
+        cells = [cell.strip(" \t\r\n'") for cell in cells]
         while len(cells) > 1 and not cells[-1]:
             cells.pop()
         return cells
@@ -79,6 +80,8 @@ class Dialect:
 
 
 def tidied(line: str) -> str:
+    if not line.isascii():
+        line = normalize("NFKC", line.replace("\xa0", "'").replace("\u202f", "'"))
     line = SPACED.sub(r"\1", line.replace("\N{MINUS SIGN}", "-"))
     return BRACKETED.sub(r"\1+\2j", line) if "(" in line and "j" not in line else line
 
