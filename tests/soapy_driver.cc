@@ -72,7 +72,10 @@ SoapySDR::KwargsList find(const Args& args)
     return args.count("file") ? SoapySDR::KwargsList{args} : SoapySDR::KwargsList{};
 }
 
-SoapySDR::Device* make(const Args& args) { return new Player(args.at("file")); }
+SoapySDR::Device* make(const Args& args)
+{
+    return new Player(args.at("file"));
+}
 
 const SoapySDR::Registry registry("player", &find, &make, SOAPY_SDR_ABI_VERSION);
 

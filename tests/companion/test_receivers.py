@@ -1,6 +1,8 @@
 """The examples for hardware run against stand-ins, and show the true bearing."""
 
+import os
 import subprocess
+import sys
 
 import numpy as np
 from flowgraphs import compiled, window
@@ -27,7 +29,13 @@ def test_the_kraken_example_shows_the_compass_bearing(tmp_path):
 
 def test_the_soapy_example_runs_on_a_driver(tmp_path, monkeypatch):
     source, module = ROOT / "tests/soapy_driver.cc", tmp_path / "libplayer.so"
-    subprocess.run(["c++", "-shared", "-fPIC", source, "-lSoapySDR", "-o", module], check=True)
+    library = (
+        f"-I{sys.base_prefix}/include",
+        f"-L{sys.base_prefix}/lib",
+        "-lSoapySDR",
+    )  # conda's too
+    compiler = os.environ.get("CXX", "c++")
+    subprocess.run([compiler, "-shared", "-fPIC", source, *library, "-o", module], check=True)
     monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(tmp_path))
     PAIR.tofile(tmp_path / "x.cf32")
     script = compiled(tmp_path, "soapy_array", look={"value": "24"})
