@@ -21,7 +21,7 @@ LARGEST_UNPACKED = 4 << 30
 #: Samples hold noise, and pack far less than this. Small files may pack as they like.
 GREATEST_RATIO, ALWAYS_ALLOWED = 100, 64 << 20
 MOST_MEMBERS = 4096
-STREAMS: dict[bytes, Callable[[Path], Any]] = {
+STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b\x08": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
@@ -68,8 +68,8 @@ class Scratch:
             if opener is gzip.open:  # it ends with its length, modulo 4 GB
                 stated = int.from_bytes(Extent.whole(path).after(size - 4).head(4), "little")
                 copier.check(stated, "is cut short, or ")
-            with opener(path) as stream:
-                inner = copier.copy(stream, path.stem)
+            with path.open("rb") as file, opener(file) as stream:
+                inner = copier.copy(stream, path.stem, file)
             if Extent.whole(inner).head(262)[257:] == b"ustar":
                 tar = inner.rename(self.folder_for(path) / "tar")
                 untar(tar, Copier(path, folder, room))
@@ -89,14 +89,15 @@ class Copier:
         self._origin, self._folder, self._room = origin, folder, room
         self.written = 0
 
-    def check(self, size: int, doubt: str = "") -> None:
-        if size > self._room:
+    def check(self, size: int, doubt: str = "", packed: IO[bytes] | None = None) -> None:
+        """A stream does not state its size, so it is judged by as much of `packed` as is read."""
+        if size > self._room or (packed and size > ALWAYS_ALLOWED + GREATEST_RATIO * packed.tell()):
             raise ValueError(
                 f"{self._origin} {doubt}unpacks past the limit of {LARGEST_UNPACKED >> 30} GB, or "
                 f"of {GREATEST_RATIO} times its size: unpack it yourself"
             )
 
-    def copy(self, stream: IO[bytes], name: str) -> Path:
+    def copy(self, stream: IO[bytes], name: str, packed: IO[bytes] | None = None) -> Path:
         """Whatever its name says, a member becomes a plain file inside the folder."""
         parts = [part for part in name.replace("\\", "/").split("/") if part.strip(".")]
         target = self._folder.joinpath(*parts or ["unnamed"])
@@ -106,7 +107,7 @@ class Copier:
         with target.open("xb") as file:
             while piece := stream.read(1 << 20):
                 self.written += len(piece)
-                self.check(self.written)
+                self.check(self.written, packed=packed)
                 file.write(piece)
         return target
 
