@@ -46,8 +46,8 @@ public:
             }
         }
     }
-    /// The stream has a gap here.
-    void skip() { input_.keep(0); }
+    /// Half the transforms cost half as much, and each tells about as much as before.
+    void stop_overlapping() { hop_ = count_; }
 
     /// The batch's snapshots of one subband. Good until the next call.
     const Frame& of(int subband);

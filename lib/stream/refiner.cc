@@ -108,6 +108,9 @@ bool Refiner::learn(const Frame& frame, const Learner& flat)
         return false;
     }
     heard_ += frame.size();
+    if (heard_ > longest_interval_) {
+        subbands_->stop_overlapping();
+    }
     subbands_->push(frame, [&] { gather(flat.weights()); });
     if (apart_.advance(frame.size())) {
         return adopt(apart_.finish().get(), flat);

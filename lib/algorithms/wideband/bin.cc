@@ -15,6 +15,8 @@ namespace
 constexpr double overlap = 0.12;
 /// An eigenvector with this share of the wanted power may be the wanted signal's own.
 constexpr double rival = 0.5;
+/// A Gaussian error exceeds this many times its variance once in 3,000.
+constexpr double surely_real = 8;
 /// The look's error may be this many times what is expected, before the flat weights are blamed.
 constexpr double patience = 2;
 
@@ -93,7 +95,11 @@ Opinions::Opinions(const Bin& bin, const Vector& presumed, const Vector& flat, d
     // a weaker source. The presumed vector is believed only as far as that goes.
     const Eigen::ArrayXd ratios = bin.excess / power;
     const Eigen::ArrayXd room = (overlap * ratios).square() + straying(bin, power);
-    const Eigen::ArrayXd belief = (ratios > rival).select(1, room / (room + misfit));
+    // Sources nearly in line share a weak eigenvector. The presumed vector's part along it is then
+    // too large for an error, and yet small enough for that eigenvalue to hold.
+    const Eigen::ArrayXd parts = presumed.cwiseAbs2();
+    const auto shared = parts > surely_real * misfit && parts < ratios;
+    const Eigen::ArrayXd belief = (ratios > rival || shared).select(1, room / (room + misfit));
 
     const Eigen::ArrayXd roots = bin.powers.sqrt();
     by_look_ = presumed.array() * (belief / roots);

@@ -64,9 +64,11 @@ public:
                 break; // the nulls are being smeared, and more would be worse
             }
         }
-        // Where one set of weights could do as well, `auto` had better reasons for its own.
         const Outlook flat = expect(problem_.flat.col(beam_).replicate(1, count_), 0);
-        const Outlook nearest = expect(nearest_flat(each_alone).replicate(1, count_), 0);
+        // Where one set of weights could do as well, `auto` had better reasons for its own, unless
+        // it was wrong to take the array for the same at every frequency.
+        const Outlook nearest =
+            squints() ? flat : expect(nearest_flat(each_alone).replicate(1, count_), 0);
         best.gain = std::max(outlook.equivalent / std::max(flat.equivalent, nearest.equivalent),
                              (1 + outlook.where_seen) /
                                  (1 + std::max(flat.where_seen, nearest.where_seen)));
@@ -197,7 +199,7 @@ private:
 
     /// A column for each bin, scaled to carry on the gain in force. One factor serves them all,
     /// since each bin's own would carry its noise along too.
-    Matrix weights_found() const
+    Matrix weights_found()
     {
         Matrix weights(elements_, count_);
         Complex shared = 0;
@@ -214,7 +216,16 @@ private:
         }
         const Complex drift = own > 0 ? shared / own - 1.0 : 0;
         const bool same_signal = std::abs(drift) < 0.5;
-        return same_signal ? Matrix(weights * (1.0 + gain_memory * drift)) : weights;
+        carried_ = same_signal ? 1.0 + gain_memory * drift : 1;
+        return weights * carried_;
+    }
+
+    /// The look's plane wave changes across the band by more than a good array's errors.
+    bool squints() const
+    {
+        const Vector lowest = product(bins_.front().vectors, wave(0, look_));
+        const Vector highest = product(bins_.back().vectors, wave(count_ - 1, look_));
+        return 1 - std::norm(lowest.dot(highest)) > usual_misfit;
     }
 
     /// The one set of weights whose output is nearest that of these.
@@ -238,10 +249,17 @@ private:
         for (Index k = 0; k < count_; ++k) {
             const Bin& bin = bins_[k];
             adjoint_product(bin.vectors, weights.col(k), own);
-            const double signal = found_[k].power * std::norm(own.dot(found_[k].wanted));
+            const Complex gain = own.dot(found_[k].wanted);
+            const double signal = found_[k].power * std::norm(gain);
+            // Smoothing must not colour the signal either.
+            const double colouring =
+                share > 0 ? found_[k].power * std::norm(gain / std::conj(carried_) -
+                                                        found_[k].weights.dot(found_[k].wanted))
+                          : 0;
             const double rest = std::max((bin.powers * own.array().abs2()).sum() - signal +
                                              signal * found_[k].sampling_leak * (2 * share - 1),
-                                         bin.noise * own.squaredNorm() + 1e-300);
+                                         bin.noise * own.squaredNorm() + 1e-300) +
+                                colouring;
             capacities[k] = std::log1p(signal / rest);
             signals += signal;
             rests += rest;
@@ -259,6 +277,7 @@ private:
     double look_;
     Vector flat_;
     std::vector<Extraction> found_;
+    Complex carried_ = 1;
     Eigen::ArrayXd seen_; // 1 where the wanted signal is among the sources
 };
 
