@@ -15,21 +15,27 @@ class RjioLeastSquares final : public Algorithm
 public:
     RjioLeastSquares(const Aim& aim, OptionReader& options, Pace defaults, int alternations)
         : Algorithm(options, defaults), covariance_(aim.elements(), pace().memory),
-          filter_(aim, options, {0.8, 4}), shape_(loading_shape(aim)), alternations_(alternations)
+          filter_(aim, options, {0.8, 4}, pace().memory), alternations_(alternations)
     {
     }
 
-    void learn(const Frame& frame) override { covariance_.add(frame); }
+    void learn(const Frame& frame) override
+    {
+        covariance_.add(frame);
+        filter_.learn(frame);
+    }
 
     void steer(const Aim& aim) override
     {
         filter_.steer(aim);
-        shape_ = loading_shape(aim);
         weights_.resize(0);
     }
 
     void solve(Matrix& weights) override
     {
+        if (filter_.survey()) {
+            weights_.resize(0);
+        }
         const Matrix& basis = filter_.basis();
         const double root_elements = std::sqrt(basis.rows());
         if (covariance_.weight() == 0) {
@@ -48,10 +54,14 @@ public:
             const Cholesky lightly_loaded(covariance, search_loading * filter_.output_power());
             filter_.update(adjoint_product(basis, lightly_loaded.solve_columns(basis)));
             const Vector wanted = product(basis.leftCols(filter_.taps().size()), filter_.taps());
-            const Cholesky loaded(covariance + filter_.loading() * shape_);
+            const Cholesky loaded(covariance + filter_.loading() * filter_.shape());
             weights_ = loaded.distortionless(wanted);
+            if (filter_.measured()) {
+                break;
+            }
             // Loading again, towards these weights instead of zero, deepens the nulls.
-            const Vector pull = loaded.solve(filter_.loading() * product(shape_, weights_));
+            const Vector pull =
+                loaded.solve(filter_.loading() * product(filter_.shape(), weights_));
             weights_ = pull + (1.0 - wanted.dot(pull)) * weights_;
         }
         weights = weights_ / root_elements;
@@ -62,7 +72,6 @@ public:
 private:
     Covariance covariance_;
     ShortFilter filter_;
-    Matrix shape_;
     int alternations_;
     Vector weights_; // for a steering vector of unit norm
 };

@@ -15,22 +15,23 @@ class RjioSg final : public Algorithm
 {
 public:
     RjioSg(const Aim& aim, OptionReader& options)
-        : Algorithm(options, {8192, 1024, 32}), filter_(aim, options, {0.4, 30}),
+        : Algorithm(options, {8192, 1024, 32}), filter_(aim, options, {0.4, 30}, pace().memory),
           step_(options.number("step", 6, 0, 1e6))
     {
-        rest(aim);
+        rest();
     }
 
     void steer(const Aim& aim) override
     {
         filter_.steer(aim);
-        rest(aim);
+        rest();
     }
 
     void learn(const Frame& frame) override
     {
         const Matrix& basis = filter_.basis();
         const int count = frame.size();
+        filter_.learn(frame);
         for (Index d = 0; d < matrix_.cols(); ++d) {
             frame.apply(matrix_.col(d), output_.data());
             frame.correlate(output_.data(), gradient_.col(d));
@@ -59,6 +60,7 @@ public:
 
     void solve(Matrix& weights) override
     {
+        follow_survey();
         const Matrix& basis = filter_.basis();
         const double root_elements = std::sqrt(basis.rows());
         if (age_ == 0) {
@@ -87,11 +89,39 @@ public:
     Status status(int /*beam*/) const override { return filter_.status(); }
 
 private:
+    /// What was learnt under a much different B is worth nothing, so S starts again, from the
+    /// survey's covariance.
+    void follow_survey()
+    {
+        constexpr double alike = 0.99;
+        const bool was_measured = filter_.measured();
+        const Vector first = filter_.basis().col(0);
+        if (!filter_.survey()) {
+            return;
+        }
+        if (was_measured && filter_.measured() &&
+            std::norm(first.dot(filter_.basis().col(0))) > alike) {
+            resting_ = filter_.basis();
+            return;
+        }
+        const double age = age_;
+        rest();
+        const Matrix& covariance = filter_.surveyed_covariance();
+        const Matrix& basis = filter_.basis();
+        const Matrix solved =
+            Cholesky(covariance + filter_.loading() * filter_.shape()).solve_columns(basis);
+        matrix_ = product(solved, Cholesky(adjoint_product(basis, solved)).inverse());
+        reduced_covariance_ = adjoint_product(matrix_, product(covariance, matrix_));
+        blocked_power_ =
+            std::max(covariance.trace().real() - quadratic_form(covariance, basis.col(0)), 0.0);
+        age_ = age;
+    }
+
     /// Starts from the matrix that is best under the loading alone.
-    void rest(const Aim& aim)
+    void rest()
     {
         const Matrix& basis = filter_.basis();
-        const Matrix shaped = Cholesky(loading_shape(aim)).solve_columns(basis);
+        const Matrix shaped = Cholesky(filter_.shape()).solve_columns(basis);
         resting_cost_ = Cholesky(adjoint_product(basis, shaped)).inverse();
         matrix_ = gradient_ = resting_ = product(shaped, resting_cost_);
         reduced_covariance_.setZero(basis.cols(), basis.cols());

@@ -30,6 +30,15 @@ SectorBasis::SectorBasis(const Aim& aim, int rank)
     penalty.tail(rank - 1) = powers[0] / powers.tail(rank - 1).cwiseMax(negligible).array();
 }
 
+Matrix SectorBasis::led_by(const Vector& first) const
+{
+    Matrix basis = first;
+    for (Index k = 1; basis.cols() < vectors.cols(); ++k) {
+        extend_basis(basis, vectors.col(k % vectors.cols()));
+    }
+    return basis;
+}
+
 Matrix loading_shape(const Aim& aim)
 {
     constexpr double main_lobe = 0.2; // response to any part of the sector

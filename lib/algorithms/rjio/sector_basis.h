@@ -10,6 +10,9 @@ namespace gr::rjio::kernel
 struct SectorBasis {
     SectorBasis(const Aim& aim, int rank);
 
+    /// The same span, as near as can be, with this unit vector first.
+    Matrix led_by(const Vector& first) const;
+
     /// The presumed steering vector first, then the ways in which the sector departs from it.
     Matrix vectors;
     /// The inverse of each column's mean power over the sector; 0 for the first.

@@ -6,23 +6,50 @@
 namespace gr::rjio::kernel
 {
 
-ShortFilter::ShortFilter(const Aim& aim, OptionReader& options, LoadingRange loadings)
+ShortFilter::ShortFilter(const Aim& aim, OptionReader& options, LoadingRange loadings,
+                         double memory)
     : ranks_(aim, options), loadings_(loadings),
       fixed_loading_(options.number_or_auto("loading", std::nullopt, 0, 1e12)),
-      sector_(aim, ranks_.most), all_taps_(Vector::Unit(ranks_.most, 0)),
-      taps_(all_taps_.head(ranks_.least))
+      sector_(aim, ranks_.most), shape_(loading_shape(aim)),
+      white_(Matrix::Identity(aim.elements(), aim.elements())), survey_(aim, memory)
 {
+    rest();
 }
 
 void ShortFilter::steer(const Aim& aim)
 {
     sector_ = SectorBasis(aim, ranks_.most);
+    shape_ = loading_shape(aim);
+    survey_.steer(aim);
+    misfit_.reset();
+    rest();
+}
+
+void ShortFilter::rest()
+{
     all_taps_ = Vector::Unit(ranks_.most, 0);
     taps_ = all_taps_.head(ranks_.least);
 }
 
+bool ShortFilter::survey()
+{
+    if (!survey_.due()) {
+        return false;
+    }
+    const bool had_misfit = misfit_.has_value();
+    misfit_ = survey_.measure(product(sector_.vectors, all_taps_));
+    if (misfit_) {
+        measured_basis_ = sector_.led_by(misfit_->vector);
+        taps_ = Vector::Unit(ranks_.least, 0);
+    }
+    return had_misfit || misfit_;
+}
+
 void ShortFilter::update(const Matrix& reduced_inverse)
 {
+    if (misfit_) {
+        return;
+    }
     // A signal within the sector has a penalty near the rank; far more means an interferer.
     constexpr double greatest_penalty = 9;
     constexpr double least_stiffness = 0.08;
@@ -65,7 +92,9 @@ void ShortFilter::observe(double output_power, double blocked_power)
 
 Status ShortFilter::status() const
 {
-    return {{"rank", static_cast<int>(taps_.size())}, {"loading", relative_loading_}};
+    return {{"rank", static_cast<int>(taps_.size())},
+            {"loading", misfit_ ? misfit_->loading / output_power_ : relative_loading_},
+            {"misfit", misfit_ ? misfit_->share : 0.0}};
 }
 
 } // namespace gr::rjio::kernel
