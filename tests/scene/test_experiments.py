@@ -38,6 +38,18 @@ def test_curves_do_not_depend_on_the_executor(pool):
     assert curves.margin("rjio")[-1] > 0
 
 
+def mvdr(covariance, steering):
+    return np.linalg.solve(covariance, steering)
+
+
+def test_a_function_of_the_covariance_is_an_algorithm():
+    beamformers = {"smi": "smi", "bare": mvdr, "brief": Algorithm(np.linalg.solve, memory=30)}
+    curves = run(SCENE, beamformers, [300], runs=3)
+    assert curves.mean("bare") == pytest.approx(curves.mean("smi"), abs=0.5)
+    assert curves.mean("brief") < curves.mean("smi") - 3
+    assert repr(beamformers["brief"]) == "solve, memory=30"
+
+
 def test_names_stay_text_in_the_csv_and_the_plot(tmp_path):
     names = ['=1+1,"x"', r"_cost $\oops$"]
     curves = run(SCENE, dict.fromkeys(names, Fixed), [5], runs=1)

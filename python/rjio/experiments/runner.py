@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import functools
+import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any, Protocol
@@ -24,12 +25,19 @@ class Streaming(Protocol):
 
 
 Factory = Callable[[Array, float], Streaming]
+Method = Callable[[Values, Values], Values]
 
 
 class Algorithm:
-    """One of rjio.ALGORITHMS with its options, in a form that can go to another process."""
+    """A beamformer with its options, in a form that can go to another process.
 
-    def __init__(self, name: str, **options: Any) -> None:
+    name: one of rjio.ALGORITHMS, or a function(covariance, steering) that returns weights.
+    options: those of `rjio.create`.
+
+    >>> curves = run(scene, {"mine": Algorithm(np.linalg.solve, memory=500)})
+    """
+
+    def __init__(self, name: str | Method, **options: Any) -> None:
         self.name, self.options = name, options
 
     def __call__(self, array: Array, look: float, look_gains: Values | None = None) -> Streaming:
@@ -37,13 +45,25 @@ class Algorithm:
 
     def __repr__(self) -> str:
         return ", ".join(
-            [self.name, *(f"{name}={value!r}" for name, value in self.options.items())]
+            [
+                getattr(self.name, "__name__", str(self.name)),
+                *(f"{name}={value!r}" for name, value in self.options.items()),
+            ]
         )
+
+
+def as_factory(beamformer: Any) -> Factory:
+    """A method and a factory both take two arguments, so a method is known by its first's name."""
+    try:
+        is_method = next(iter(inspect.signature(beamformer).parameters), "") == "covariance"
+    except (TypeError, ValueError):
+        is_method = False
+    return Algorithm(beamformer) if is_method or isinstance(beamformer, str) else beamformer
 
 
 def run(
     scene: Scene,
-    beamformers: Mapping[str, Factory | str] | Iterable[str],
+    beamformers: Mapping[str, Factory | Method | str] | Iterable[str],
     snapshots: int | Sequence[int] = 250,
     runs: int = 200,
     seed: int = 0,
@@ -52,16 +72,15 @@ def run(
 ) -> Curves:
     """The true SINR of each beamformer, and the optimum, against the number of snapshots.
 
-    A beamformer is an algorithm's name, an Algorithm, or anything that gives a new Streaming when
-    called with (array, look). `snapshots` is a length, or the counts at which to measure. Run k
-    draws the scene with seed + k, so the curves do not depend on the executor.
+    A beamformer is an algorithm's name, an Algorithm, a function whose arguments are named
+    (covariance, steering), or anything that gives a new Streaming when called with (array, look).
+    `snapshots` is a length, or the counts at which to measure. Run k draws the scene with
+    seed + k, so the curves do not depend on the executor.
     """
     named = (
         beamformers if isinstance(beamformers, Mapping) else {name: name for name in beamformers}
     )
-    factories = {
-        name: Algorithm(each) if isinstance(each, str) else each for name, each in named.items()
-    }
+    factories = {name: as_factory(each) for name, each in named.items()}
     if OPTIMUM in factories:
         raise ValueError(f"the name {OPTIMUM!r} is taken by the curve that knows the truth")
     if runs < 1:

@@ -54,7 +54,7 @@ def write_complexity(folder: Path) -> None:
         ("algorithm", "elements", "additions", "multiplications", "measured_ns")
     ]
     for index, (name, algorithm) in enumerate(algorithms.items()):
-        counts = [operation_counts(size).get(algorithm.name, ("", "")) for size in SIZES]
+        counts = [operation_counts(size).get(str(algorithm.name), ("", "")) for size in SIZES]
         times = [nanoseconds(algorithm, size) for size in SIZES]
         rows += [
             (name, size, *count, taken)
