@@ -10,7 +10,11 @@ from support import ROOT, Mixture
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 #: Added to the long commands, which are otherwise run as written.
-SHORTENED = {"paper": "--runs 1", "bench": "--elements 4 --algorithms smi --seconds 0.01"}
+SHORTENED = {
+    "losses": "--scene flat --runs 1",
+    "paper": "--runs 1",
+    "bench": "--elements 4 --algorithms smi --seconds 0.01",
+}
 
 
 def fenced(page, language):

@@ -21,6 +21,7 @@ COMMANDS = {
     "calibrate": "measure each channel's delay, phase and gain",
     "demo": "watch a jammed signal come clean",
     "paper": "run the RJIO paper's experiments and draw its figures",
+    "losses": "measure the dB lost on wide, crowded and restless scenes",
     "bench": "measure the sample rate of every algorithm",
     "doctor": "check the installation",
 }

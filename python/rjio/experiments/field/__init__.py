@@ -1,0 +1,8 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Wide, crowded and restless scenes, and what each beamformer loses on them."""
+
+from .catalogue import CASES, Case
+from .report import report
+from .score import Judge, aligned_output
+
+__all__ = ["CASES", "Case", "Judge", "aligned_output", "report"]
