@@ -165,9 +165,21 @@ def test_doa_gives_a_table_json_and_a_plot():
 
 
 def test_the_demo_cleans_the_signal_and_draws_it():
-    before, _, after, optimum = map(float, re.findall(r"SINR.* (\S+) dB", command("demo").stdout))
+    printed = command("demo").stdout
+    before, _, after, optimum = map(float, re.findall(r"SINR.* (\S+) dB", printed))
     assert after > max(before + 20, optimum - 1)
     assert os.path.getsize("rjio-demo.png") > 10_000
+    stations, cleaned = (command(*line.split()) for line in re.findall(r"gr-rjio (.*)", printed))
+    assert stations.stdout.count("--band") == 9
+    assert cleaned.returncode == 0
+    envelope = abs(np.fromfile("station.sigmf-data", np.complex64)[5000:-500])
+    assert envelope.std() < 0.1 * envelope.mean()
+
+
+def test_the_demo_leaves_another_recording_of_its_name_alone(tmp_path):
+    (tmp_path / "rjio-demo.sigmf-data").write_text("mine")
+    assert "--capture" in command("demo").stderr
+    assert (tmp_path / "rjio-demo.sigmf-data").read_text() == "mine"
 
 
 def test_the_benchmark_reports_every_measurement():

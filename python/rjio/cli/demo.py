@@ -2,34 +2,61 @@
 from __future__ import annotations
 
 import argparse
+import json
 import os
+import shlex
+import warnings
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
-from gnuradio import blocks, gr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .._channel import Channel
 from .._files import check_output
-from .._loader import ALGORITHMS, lcmv, simd_target, ula, ula_source
+from .._loader import ALGORITHMS, create, simd_target, ula
 from .._plotting import check_picture, new_figure, save_figure
-from .._types import Values
+from .._types import Samples, Values
+from ..experiments.field import Judge
+from ..experiments.field.catalogue import NEIGHBOURS, RATE, STEADY, station
+from ..experiments.field.score import band_of
+from ..recordings import Recording, open_output
+from ..scenes import Scene
 
-ARRAY = ula(8)
-LOOK = 10
-JAMMERS = ((-35, 30), (45, 20))
-SNAPSHOTS = 50_000
+ARRAY_SPEC = "ula:5:0.5"
+FREQUENCY = 98e6
+#: In a sidelobe of delay-and-sum, which thus gains what its pattern gives and not a chance null.
+JAMMER = station(-24, 20, 500e3)
+SCENE = Scene(
+    ula(5),
+    10,
+    (JAMMER, *NEIGHBOURS),
+    waveform="fm",
+    sample_rate=RATE,
+    centre=500e3,
+    width=180e3,
+    pointing_error=2,
+    gain_error_db=0.5,
+    phase_error=4,
+)
+BAND = band_of(SCENE)
+SNAPSHOTS = 1 << 18
 DEFAULT_PICTURE = "rjio-demo.png"
+DEFAULT_CAPTURE = "rjio-demo.sigmf-data"
+#: Marks the capture as the demo's, which alone may be replaced unasked.
+DESCRIPTION = f"gr-rjio demo: a simulated FM band on {ARRAY_SPEC}"
+GRID = np.linspace(-90, 90, 1441)
+COLOURS = ("C7", "C1", "C0")
 
 
 @dataclass(frozen=True)
 class Outcome:
+    label: str
     name: str
     output: Values
     sinr_db: float
     pattern_db: Values
-
-
-GRID = np.linspace(-90, 90, 1441)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,74 +70,112 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ),
     )
     parser.add_argument(
+        "--capture",
+        metavar="FILE",
+        help=f"where to leave the samples (default: {DEFAULT_CAPTURE}, beside a saved picture)",
+    )
+    parser.add_argument(
         "--algorithm", default="auto", choices=ALGORITHMS, metavar="NAME", help="default: auto"
     )
     parser.add_argument("--seed", type=int, default=0)
 
 
-def simulate(algorithms: list[str], seed: int) -> tuple[list[Outcome], float]:
-    flowgraph = gr.top_block()
-    source = ula_source(
-        ARRAY,
-        LOOK + 2,
-        True,
-        interferers=JAMMERS,
-        waveform="qpsk",
-        snr_db=15,
-        gain_error_db=0.5,
-        phase_error=5,
-        seed=seed,
+def attempt(judge: Judge, label: str, name: str, band: tuple[float, float] | None) -> Outcome:
+    beamformer = create(name, SCENE.array, SCENE.look, sample_rate=RATE, band=band)
+    output = beamformer.process(judge.samples)
+    pattern = abs(SCENE.array.steering(GRID) @ beamformer.weights.conj())
+    return Outcome(label, name, output, judge.sinr_db(output), 20 * np.log10(pattern + 1e-9))
+
+
+def is_someone_elses(capture: Path) -> bool:
+    meta = capture.with_suffix(".sigmf-meta")
+    try:
+        return json.loads(meta.read_bytes())["global"]["core:description"] != DESCRIPTION
+    except (OSError, ValueError, KeyError, TypeError):
+        return meta.exists() or capture.exists()
+
+
+def leave_capture(path: Path, samples: Samples) -> None:
+    source = Recording(
+        length=len(samples),
+        channels=samples.shape[1],
+        fetch=lambda start, count: samples[start : start + count],
+        sample_rate=RATE,
+        tunings=((0, FREQUENCY),),
     )
-    head = blocks.head(gr.sizeof_gr_complex * len(ARRAY), SNAPSHOTS)
-    flowgraph.connect(source, head)
-    chains = [
-        (lcmv(ARRAY, LOOK, name, vector_input=True), blocks.vector_sink_c()) for name in algorithms
-    ]
-    for beamformer, sink in chains:
-        flowgraph.connect(head, beamformer, sink)
-    flowgraph.run()
-    truth = source.truth()
-    return [
-        Outcome(
-            name,
-            np.array(sink.data()),
-            truth.sinr_db(beamformer.weights()),
-            20 * np.log10(abs(ARRAY.steering(GRID) @ beamformer.weights().conj()) + 1e-9),
-        )
-        for name, (beamformer, sink) in zip(algorithms, chains, strict=True)
-    ], truth.optimum_db
+    with open_output(path, source, samples.shape[1], DESCRIPTION) as append:
+        append(samples)
+    given = f"{shlex.quote(str(path))} --array {ARRAY_SPEC}"
+    if not path.suffix.startswith(".sigmf"):
+        given += f" --sample-rate {RATE:g}"
+    print(
+        f"wrote {path}. Find its stations, and clean this one:\n  gr-rjio scan {given}\n"
+        f"  gr-rjio beamform {given} --look {SCENE.look} "
+        f"--band {BAND[0] / 1e3:g}k:{BAND[1] / 1e3:g}k --decimate 10 -o station.sigmf-data",
+        flush=True,
+    )
 
 
-def draw(figure: Figure, outcomes: list[Outcome]) -> None:
-    panels = figure.subplot_mosaic([["pattern"] * 3, ["0", "1", "2"]])
-    pattern = panels["pattern"]
-    for k, outcome in enumerate(outcomes):
-        last = k == len(outcomes) - 1
-        colour = "C0" if last else ("C7", "C1")[k]
-        pattern.plot(
-            GRID, outcome.pattern_db, colour, linewidth=2 if last else 1, label=outcome.name
+def audio(output: Values) -> tuple[Values, Values]:
+    """Milliseconds, and the deviation in kHz that an FM receiver hears, near the end."""
+    step, shown = 8, 300
+    margin = 35e3  # for the loudest peaks
+    channel = Channel((BAND[0] - margin) / RATE, (BAND[1] + margin) / RATE, step)
+    tuned = np.concatenate(list(channel.cut([output[-4 * step * shown :, None]])))[:, 0]
+    turns = np.angle(tuned[1:] * tuned[:-1].conj())[shown : 2 * shown] / (2 * np.pi)
+    return np.arange(shown) * step / RATE * 1e3, turns * RATE / step / 1e3
+
+
+def draw_band(panel: Axes, samples: Samples) -> None:
+    size = 1024
+    pieces = samples[: len(samples) // size * size, 0].reshape(-1, size) * np.hanning(size)
+    density = np.fft.fftshift(np.mean(abs(np.fft.fft(pieces)) ** 2, axis=0))
+    level = 10 * np.log10(density / density.min())
+    dial = (FREQUENCY + np.fft.fftshift(np.fft.fftfreq(size, 1 / RATE))) / 1e6
+    panel.plot(dial, level, "k", linewidth=1)
+    panel.axvspan(*((FREQUENCY + edge) / 1e6 for edge in BAND), color="C2", alpha=0.2)
+    for each in (JAMMER, *NEIGHBOURS):
+        centre = (FREQUENCY + (each.centre or 0)) / 1e6
+        text = f"{each.azimuth:g}\N{DEGREE SIGN}"
+        if each is JAMMER:
+            text = f"wanted {SCENE.look:g}\N{DEGREE SIGN}\nunder {text}"
+        panel.text(centre, np.interp(centre, dial, level) + 2, text, ha="center", fontsize=9)
+    panel.set(
+        title=f"{len(NEIGHBOURS) + 2} stations, as one of {len(SCENE.array)} antennas hears them",
+        xlabel="frequency (MHz)",
+        ylabel="over the noise (dB)",
+        xlim=(dial[0], dial[-1]),
+        ylim=(0, level.max() + 8),
+    )
+
+
+def draw(figure: Figure, judge: Judge, outcomes: list[Outcome]) -> None:
+    panels = figure.subplot_mosaic([["band"] * 3 + ["pattern"] * 3, [*"001122"]])
+    draw_band(panels["band"], judge.samples)
+    pattern, sent = panels["pattern"], audio(judge.reference)
+    for k, (outcome, colour) in enumerate(zip(outcomes, COLOURS, strict=True)):
+        pattern.plot(GRID, outcome.pattern_db, colour, linewidth=1 + k // 2, label=outcome.name)
+        panel = panels[str(k)]
+        panel.plot(*audio(outcome.output), colour, linewidth=1 + k // 2, label="heard")
+        panel.plot(*sent, "k--", linewidth=1, label="sent")
+        panel.set(
+            title=f"{outcome.label} ({outcome.name}): SINR {outcome.sinr_db:.1f} dB",
+            xlabel="time (ms)",
+            ylabel=None if k else "audio, as deviation (kHz)",
+            xlim=(0, 1),
+            ylim=(-120, 140),
         )
-        points = outcome.output[-2000:]
-        reach = 1.3 * np.percentile(abs(points), 99)
-        panels[str(k)].plot(points.real, points.imag, ".", color=colour, markersize=2)
-        panels[str(k)].set(
-            title=f"{outcome.name}: SINR {outcome.sinr_db:.1f} dB",
-            xlabel="I",
-            ylabel="Q",
-            xlim=(-reach, reach),
-            ylim=(-reach, reach),
-            aspect="equal",
-        )
-    pattern.axvline(LOOK + 2, color="C2", linestyle="--", label="wanted")
-    pattern.vlines([azimuth for azimuth, _ in JAMMERS], -60, 20, "C3", ":", label="jammers")
+        panel.legend(loc="upper right", ncols=2)
+    pattern.axvline(SCENE.look, color="C2", linestyle="--", label="look")
+    pattern.axvline(JAMMER.azimuth, color="C3", linestyle=":", label="jammer")
     pattern.set(
+        title="Beam patterns, as a perfect array would have them",
         xlabel="azimuth (degrees)",
         ylabel="gain (dB)",
         xlim=(-90, 90),
-        ylim=(-60, 20),
-        title="Beam patterns, as a perfect array would have them",
+        ylim=(-50, 32),
     )
-    pattern.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    pattern.legend(loc="upper center", ncols=5, fontsize=8, columnspacing=1)
     pattern.grid(alpha=0.3)
 
 
@@ -120,22 +185,36 @@ def run(args: argparse.Namespace) -> None:
     if picture:
         check_picture(picture)
         check_output(picture)
-    outcomes, optimum = simulate(["delay-sum", "smi", args.algorithm], args.seed)
+    judge = Judge(SCENE, SNAPSHOTS, STEADY, args.seed, spare=0)
+    outcomes = [
+        attempt(judge, "before", "delay-sum", None),
+        attempt(judge, "textbook MVDR", "smi", BAND),
+        attempt(judge, "after", args.algorithm, BAND),
+    ]
     print(
-        f"QPSK on {len(ARRAY)} miscalibrated elements, 2 degrees off the look, under jammers "
-        f"{JAMMERS[0][1]} and {JAMMERS[1][1]} dB stronger ({simd_target()})"
+        f"{len(NEIGHBOURS) + 2} FM stations on {len(SCENE.array)} miscalibrated antennas; the "
+        f"wanted one shares its channel with one {JAMMER.power_db} dB stronger ({simd_target()})"
     )
-    for label, outcome in zip(("before", "textbook MVDR", "after"), outcomes, strict=True):
-        print(f"  SINR {f'{label} ({outcome.name})':26}{outcome.sinr_db:6.1f} dB")
-    print(f"  SINR {'optimum':26}{optimum:6.1f} dB", flush=True)
+    for outcome in outcomes:
+        print(f"  SINR {f'{outcome.label} ({outcome.name})':26}{outcome.sinr_db:6.1f} dB")
+    print(f"  SINR {'optimum':26}{judge.optimum_db:6.1f} dB")
+    capture = Path(args.capture or Path(picture or "").parent / DEFAULT_CAPTURE)
+    try:
+        if not args.capture and is_someone_elses(capture):
+            raise FileExistsError(f"{capture} is not the demo's")
+        leave_capture(capture, judge.samples)
+    except OSError as error:
+        if args.capture:
+            raise
+        warnings.warn(f"no capture was left ({error}): name one with --capture", stacklevel=1)
     if not picture:
         from matplotlib import pyplot
 
-        draw(pyplot.figure("gr-rjio demo", (10, 7), layout="constrained"), outcomes)
+        draw(pyplot.figure("gr-rjio demo", (12, 6.5), layout="constrained"), judge, outcomes)
         if pyplot.get_backend().lower() != "agg":  # Matplotlib's choice if the display is dead
             pyplot.show()
             return
-    figure = new_figure(10, 7)
-    draw(figure, outcomes)
+    figure = new_figure(12, 6.5)
+    draw(figure, judge, outcomes)
     save_figure(figure, picture or DEFAULT_PICTURE)
     print(f"wrote {picture or DEFAULT_PICTURE}")
