@@ -79,7 +79,7 @@ void Refiner::wake()
     solved_at_ = 0;
 }
 
-/// Sources that fill the array, or that are like no plane wave, may differ with frequency.
+/// After a change, or while the sources fill the array or are like no plane wave.
 bool Refiner::should_wake(const Learner& flat)
 {
     next_check_ = slept_ + check_interval;
@@ -87,14 +87,12 @@ bool Refiner::should_wake(const Learner& flat)
     const int sources = entry(status, "sources", 0);
     const auto explained =
         static_cast<int>(entry(status, "interferers", std::vector<double>{}).size());
-    const bool suspect = sources + 1 >= elements_ || sources > explained + 1;
-    const bool changed = sources != sources_;
-    if (suspect ? slept_ >= (changed ? std::min(rest_, shortest_rest) : rest_)
-                : may_act_ && slept_ >= longest_rest) {
-        return true;
-    }
-    would_help_ = would_help_ && suspect;
-    return false;
+    const bool suspect = would_help_ || sources + 1 >= elements_ || sources > explained + 1;
+    // A count that flickers must not keep a large array solving.
+    const std::int64_t ration = shortest_rest * std::max(elements_ * elements_ / 64, 1);
+    const bool changed = sources != sources_ && elements_ <= most_elements_unasked;
+    return (suspect && slept_ >= rest_) || (changed && slept_ >= std::min(rest_, ration)) ||
+           (may_act_ && slept_ >= longest_rest);
 }
 
 bool Refiner::learn(const Frame& frame, const Learner& flat)

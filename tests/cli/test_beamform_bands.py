@@ -108,7 +108,8 @@ def test_an_sinr_that_cannot_be_told_is_unknown():
 
 
 @pytest.mark.filterwarnings("ignore:Chunk")
-def test_sound_goes_in_and_comes_out_as_sound(run):
+@pytest.mark.parametrize("algorithm", ["auto", "loaded-smi"])
+def test_sound_goes_in_and_comes_out_as_sound(run, algorithm):
     rng, rate, length = np.random.default_rng(0), 16_000, 120_001
     hertz = np.fft.rfftfreq(length, 1 / rate)
     voices = np.fft.rfft(rng.normal(size=(2, length))) * (abs(hertz - 2000) < 1400)
@@ -117,7 +118,7 @@ def test_sound_goes_in_and_comes_out_as_sound(run):
     sound = np.fft.irfft(heard, length, axis=0) + 0.01 * rng.normal(size=(length, 4))
     wavfile.write("x.wav", rate, (0.1 * sound).astype(np.float32))
     line = "beamform x.wav -o y.wav --array ula:4:0.04 --speed 343 --look 20 --band 500:3500"
-    assert run(f"{line} --algorithm loaded-smi --latency 4096")[0] == 0
+    assert run(f"{line} --algorithm {algorithm}")[0] == 0
     written_rate, output = wavfile.read("y.wav")
     assert (written_rate, output.shape) == (rate, (length,))
     assert measured_sinr(output[60_000:], np.fft.irfft(voices[0], length)[60_000:]) > 23

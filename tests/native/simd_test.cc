@@ -64,6 +64,35 @@ public:
         return gathered == padded_;
     }
 
+    bool splits() const
+    {
+        const std::size_t stride = 2 * count_ + 2;
+        std::vector<float> lanes(elements_ * stride);
+        simd::split_rows(rows_, lanes.data(), static_cast<std::ptrdiff_t>(stride));
+        bool good = true;
+        for (std::size_t i = 0; i < lanes.size(); ++i) {
+            const std::size_t n = i % stride / 2;
+            good &= lanes[i] == (n < count_ ? at(n, i / stride * 2 + i % 2) : 0);
+        }
+        return good;
+    }
+
+    bool scales_and_multiplies() const
+    {
+        const auto* values = reinterpret_cast<const std::complex<float>*>(tight_.data());
+        const std::vector<float> gains = noise(count_);
+        std::vector<std::complex<float>> scaled(count_);
+        std::vector<std::complex<float>> sums(count_, 1);
+        simd::scale(values, gains.data(), rows_.count, scaled.data());
+        simd::multiply_add(values, scaled.data(), rows_.count, sums.data());
+        bool good = true;
+        for (std::size_t n = 0; n < count_; ++n) {
+            good &=
+                close(sums[n], 1.0 + Complex(values[n]) * Complex(values[n]) * double{gains[n]}, 1);
+        }
+        return good;
+    }
+
     bool applies()
     {
         simd::AlignedVector<float> weights(2 * stride_);
@@ -352,6 +381,8 @@ int main()
                 check("dispatch", simd_target() == target);
                 check("copy_rows", sizes.copies());
                 check("gather_rows", sizes.gathers());
+                check("split_rows", sizes.splits());
+                check("scale or multiply_add", sizes.scales_and_multiplies());
                 check("apply", sizes.applies());
                 check("correlate", sizes.correlates());
                 check("slide", sizes.slides());

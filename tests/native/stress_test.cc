@@ -13,10 +13,9 @@ namespace
 
 using namespace gr::rjio;
 
-constexpr int elements = 5;
 constexpr std::size_t length = 1000;
 
-std::vector<Sample> next_block(Simulator& simulator, int round)
+std::vector<Sample> next_block(Simulator& simulator, int elements, int round)
 {
     std::vector<Sample> samples(length * elements);
     std::vector<Sample*> channels(elements);
@@ -43,6 +42,10 @@ void meddle(Beamformer& beamformer, const std::atomic<bool>& done)
         beamformer.status();
         beamformer.events();
         beamformer.take_log();
+        beamformer.set_sector(turn % 2 == 0 ? std::optional(5.0) : std::nullopt);
+        if (turn % 64 == 31) {
+            beamformer.set_band(turn % 128 == 31 ? std::optional(Band{0.1, 0.3}) : std::nullopt);
+        }
         if (turn % 64 == 63) {
             beamformer.set_frequency(turn % 128 == 63 ? 1.01e9 : 1e9);
             beamformer.reset();
@@ -51,12 +54,13 @@ void meddle(Beamformer& beamformer, const std::atomic<bool>& done)
     }
 }
 
-bool survives(const std::string& algorithm)
+bool survives(const std::string& algorithm, const Options& options)
 {
+    constexpr int elements = 5;
     const Array array = ula(elements, 0.15, {1e9, false, {}});
     Simulator simulator(array, 11,
                         {{"interferers", Table{{-40.0, 30.0}}}, {"waveform", std::string("qpsk")}});
-    Beamformer beamformer(algorithm, array, {10});
+    Beamformer beamformer(algorithm, array, {10}, options);
     std::atomic<bool> done = false;
     std::thread first(meddle, std::ref(beamformer), std::cref(done));
     std::thread second(meddle, std::ref(beamformer), std::cref(done));
@@ -64,7 +68,8 @@ bool survives(const std::string& algorithm)
     Sample* outputs = output.data();
     bool finite = true;
     for (int round = 0; round < 40; ++round) {
-        beamformer.process({next_block(simulator, round).data(), nullptr}, length, &outputs);
+        beamformer.process({next_block(simulator, elements, round).data(), nullptr}, length,
+                           &outputs);
         finite &= std::all_of(output.begin(), output.end(),
                               [](Sample y) { return std::isfinite(std::abs(y)); });
     }
@@ -74,12 +79,44 @@ bool survives(const std::string& algorithm)
 
     beamformer.set_frequency(1e9);
     beamformer.set_looks({10});
+    beamformer.set_sector(std::nullopt);
+    beamformer.set_band(std::nullopt);
     beamformer.reset();
-    Beamformer fresh(algorithm, beamformer.array(), {10});
-    const std::vector<Sample> samples = next_block(simulator, 0);
+    Beamformer fresh(algorithm, beamformer.array(), {10}, options);
+    const std::vector<Sample> samples = next_block(simulator, elements, 0);
     beamformer.process({samples.data(), nullptr}, length, &outputs);
     fresh.process({samples.data(), nullptr}, length, &outputs);
     return finite && beamformer.weights() == fresh.weights();
+}
+
+/// A large array's solves run on other threads, while one more reads and copies the beamformer.
+bool solves_apart(const std::string& algorithm)
+{
+    constexpr int elements = 24;
+    const Array array = ula(elements);
+    Simulator simulator(array, 11, {{"interferers", Table{{-40.0, 30.0}}}});
+    const Options options{{"update_interval", 1024.0}};
+    Beamformer watched(algorithm, array, {10}, options);
+    Beamformer alone(algorithm, array, {10}, options);
+    std::atomic<bool> done = false;
+    std::thread reader([&] {
+        while (!done) {
+            Beamformer(watched).status();
+            watched.status();
+            watched.weights();
+            std::this_thread::sleep_for(std::chrono::milliseconds(2));
+        }
+    });
+    std::vector<Sample> output(length);
+    Sample* outputs = output.data();
+    for (int round = 0; round < 8; ++round) {
+        const std::vector<Sample> samples = next_block(simulator, elements, 0);
+        watched.process({samples.data(), nullptr}, length, &outputs);
+        alone.process({samples.data(), nullptr}, length, &outputs);
+    }
+    done = true;
+    reader.join();
+    return watched.weights() == alone.weights();
 }
 
 } // namespace
@@ -88,7 +125,10 @@ int main()
 try {
     int failures = 0;
     for (const std::string& algorithm : algorithms()) {
-        const bool good = survives(algorithm);
+        const bool thorough = algorithm == "auto" || algorithm == "eigenspace";
+        const bool good =
+            survives(algorithm, {}) &&
+            (!thorough || (survives(algorithm, {{"subbands", 8.0}}) && solves_apart(algorithm)));
         std::cout << algorithm << (good ? ": ok\n" : ": FAILED\n");
         failures += good ? 0 : 1;
     }

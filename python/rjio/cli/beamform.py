@@ -34,7 +34,7 @@ SHARED_OPTIONS = {
     "rank": "a number, or auto",
     "elevation": "of the wanted signal, in degrees",
     "latency": "snapshots that may be spent on subbands and looking ahead; the delay is taken "
-    f"out again (default: {AUTO_LATENCY} for auto, else 0)",
+    f"out again (default: {AUTO_LATENCY} for auto and for sound, else 0)",
 }
 
 
@@ -119,7 +119,8 @@ def options_of(args: argparse.Namespace, recording: Recording, band: Band | None
     if {"band", "sample_rate"} & set(options):
         raise ValueError("give the band and the sample rate as --band and --sample-rate")
     options.pop("report_interval", None)  # of messages, which nothing here hears
-    if options["latency"] is None and args.algorithm == "auto":
+    # Sound spans octaves, over which no one set of weights steers.
+    if options["latency"] is None and (args.algorithm == "auto" or recording.real):
         options["latency"] = AUTO_LATENCY
     return options | {"sample_rate": recording.sample_rate, "band": band}
 
