@@ -17,7 +17,8 @@ target_include_directories(gnuradio-rjio PUBLIC $<BUILD_INTERFACE:${PROJECT_SOUR
 target_link_libraries(gnuradio-rjio PUBLIC gnuradio::gnuradio-runtime PRIVATE rjio-kernel)
 target_compile_features(gnuradio-rjio PUBLIC cxx_std_17)
 set_target_properties(gnuradio-rjio PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+# Classes grow from one minor version to the next, so programs in C++ must be built again.
 if(NOT SKBUILD) # a wheel cannot hold the version links
     set_target_properties(gnuradio-rjio PROPERTIES
-        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 endif()

@@ -7,7 +7,7 @@ namespace gr::rjio::kernel
 {
 
 /// Cuts a band out of every channel, moves it near 0 and decimates it, by fast convolution.
-/// The gain is a half at the band's edges, and under -75 dB a tenth of its width further out.
+/// The gain is a half at the band's edges, and its skirts end a tenth of its width further out.
 class BandFilter
 {
 public:
