@@ -12,9 +12,9 @@ double default_sector(const Aim& /*aim*/)
     return 3.6;
 }
 
-Vector Aim::steering(double azimuth) const
+Vector Aim::steering(double azimuth, double above) const
 {
-    const auto response = array.steering(azimuth, elevation);
+    const auto response = array.steering(azimuth, above);
     return Eigen::Map<const Vector>(response.data(), elements());
 }
 
@@ -22,6 +22,13 @@ Vector Aim::presumed_steering(int beam) const
 {
     const Vector plane_wave = steering(looks[beam]);
     return look_gains.size() == 0 ? plane_wave : plane_wave.cwiseProduct(look_gains);
+}
+
+double Aim::margin() const
+{
+    constexpr double allowance = 1.3; // leaves a source at the very edge inside, noise and all
+    constexpr double finest = 0.5;    // degrees; no array is built truer
+    return std::max(allowance * sector, finest);
 }
 
 double Aim::reach() const
@@ -47,15 +54,18 @@ RealVector Aim::phase_slope(double azimuth) const
     return slope.array() - slope.mean();
 }
 
-Eigensystem Aim::sector_basis(int beam) const
+Eigensystem Aim::sector_basis(int beam, double tilt) const
 {
     // Several points to a beamwidth make the sum as good as the integral.
     const double beamwidths = 2 * sector * degree * reach();
     const int points = static_cast<int>(std::clamp(17 + 8 * beamwidths, 17.0, 1024.0)) | 1;
 
-    Matrix fan(elements(), points);
-    for (int k = 0; k < points; ++k) {
-        fan.col(k) = steering(looks[beam] + sector * (2.0 * k / (points - 1) - 1));
+    const int rows = tilt > 0 ? 3 : 1;
+    Matrix fan(elements(), points * rows);
+    for (int k = 0; k < fan.cols(); ++k) {
+        const int row = k / points - rows / 2;
+        fan.col(k) = steering(looks[beam] + sector * (2.0 * (k % points) / (points - 1) - 1),
+                              elevation + tilt * row);
     }
     fan /= fan.norm();
 

@@ -25,11 +25,14 @@ struct Aim {
 
     int elements() const { return array.elements(); }
     /// Unit modulus per element.
-    Vector steering(double azimuth) const;
+    Vector steering(double azimuth) const { return steering(azimuth, elevation); }
+    Vector steering(double azimuth, double above) const;
     Vector presumed_steering(int beam = 0) const;
     /// The eigenvectors that matter (down to 1e-9 of the first) of the mean of a a^H / M over the
-    /// sector. The values add up to 1.
-    Eigensystem sector_basis(int beam = 0) const;
+    /// sector, and over `tilt` degrees either side of the elevation. The values add up to 1.
+    Eigensystem sector_basis(int beam = 0, double tilt = 0) const;
+    /// The sector, with room for the error of a measured azimuth.
+    double margin() const;
     /// The array's greatest horizontal extent from its first element, in wavelengths.
     double reach() const;
     /// How fast each element's phase turns with azimuth, about the array's centre (per radian).

@@ -6,10 +6,9 @@
 namespace gr::rjio::kernel
 {
 
-Sector::Sector(const Aim& aim, int beam)
-    : aim_(aim), look_(aim.looks[beam]), margin_(std::max(1.3 * aim.sector, 0.5)),
-      model_(aim.sector_basis(beam)),
-      edge_(std::max(remoteness(look_ - margin_), remoteness(look_ + margin_)))
+Sector::Sector(const Aim& aim, int beam, double tilt)
+    : aim_(aim), look_(aim.looks[beam]), model_(aim.sector_basis(beam, tilt)),
+      edge_(std::max(remoteness(look_ - aim.margin()), remoteness(look_ + aim.margin())))
 {
 }
 
@@ -33,11 +32,11 @@ double Sector::distance(const Vector& unit) const
     return 1 - adjoint_product(probes(), unit).cwiseAbs2().maxCoeff();
 }
 
-double Sector::direction_of(const Vector& vector) const
+double Sector::direction_of(const Vector& vector, double span) const
 {
     constexpr int points = 16;
     double best = look_;
-    for (const double reach : {2 * margin_, 2 * margin_ / points}) {
+    for (const double reach : {span, span / points}) {
         const double centre = best;
         double best_match = 0;
         for (int k = -points; k <= points; ++k) {

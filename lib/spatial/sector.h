@@ -11,15 +11,16 @@ namespace gr::rjio::kernel
 class Sector
 {
 public:
-    Sector(const Aim& aim, int beam);
+    /// `tilt` is the doubt in elevation, in degrees.
+    Sector(const Aim& aim, int beam, double tilt = 0);
 
     const SectorModel& model() const { return model_; }
     /// Judged by the vector, so that a direction which looks the same to the array counts too.
     bool holds(double azimuth) const { return remoteness(azimuth) <= edge_; }
     /// A few unit plane waves from across the sector.
     Matrix probes() const;
-    /// The direction in or near the sector that best matches a vector.
-    double direction_of(const Vector& vector) const;
+    /// The azimuth, within `span` degrees of the look, that best matches a vector.
+    double direction_of(const Vector& vector, double span) const;
     /// The share of a unit vector that the nearest of the probes leaves unexplained.
     double distance(const Vector& unit) const;
 
@@ -28,7 +29,6 @@ private:
 
     Aim aim_;
     double look_;
-    double margin_;
     SectorModel model_;
     double edge_;
 };

@@ -63,7 +63,7 @@ double Whitening::noise_gain(const Vector& filter) const
 }
 
 Survey::Survey(const Matrix& covariance, double snapshots, const DirectionSearch& search)
-    : subspace(covariance, snapshots), gains(Vector::Ones(covariance.rows()))
+    : search(search), subspace(covariance, snapshots), gains(Vector::Ones(covariance.rows()))
 {
     if (subspace.sources == 0) {
         return;
@@ -99,6 +99,28 @@ double Survey::error_of(const Arrival& arrival) const
 {
     const double freedom = static_cast<double>(subspace.elements() - subspace.sources) - 0.5;
     return std::max(arrival.residual / freedom + arrival.doubt, 1e-14);
+}
+
+double Survey::plane_wave_misfit(const Vector& unit) const
+{
+    const auto waves = search.find(unit.cwiseQuotient(gains).normalized());
+    return waves.empty() ? 0.3 : waves.front().residual;
+}
+
+bool Survey::admits(const Reach& reach, const Vector& unit) const
+{
+    return reach.admits(unit.cwiseQuotient(gains).normalized(), plane_wave_misfit(unit));
+}
+
+double Survey::claim(const Reach& reach, const Vector& unit, double snr) const
+{
+    if (!admits(reach, unit)) {
+        return 0;
+    }
+    const double closeness = reach.closeness(unit.cwiseQuotient(gains).normalized());
+    // Odds grow as the square of the closeness, and the loss as the signal's capacity. In a crowd
+    // the noise is unknown, so every source counts alike.
+    return closeness * closeness * (crowded() ? 1 : std::log1p(std::max(snr, 0.0)));
 }
 
 double Survey::output_sinr(const Vector& weights) const

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "spatial/direction_search.h"
+#include "spatial/reach.h"
 
 namespace gr::rjio::kernel
 {
@@ -41,8 +42,15 @@ struct Survey {
     /// Minimum variance with unit gain for this vector, taking the noise as white.
     Vector distortionless(const Vector& vector) const;
 
-    Subspace subspace;
+    /// The share of a source's unit vector that its best plane wave leaves unexplained, up to 0.3.
+    double plane_wave_misfit(const Vector& unit) const;
+    /// Whether the source with this unit vector may be the wanted one.
+    bool admits(const Reach& reach, const Vector& unit) const;
+    /// What nulling it is expected to cost, in proportion; 0 if it cannot be the wanted one.
+    double claim(const Reach& reach, const Vector& unit, double snr) const;
 
+    const DirectionSearch& search;
+    Subspace subspace;
     std::vector<Arrival> arrivals;
     /// The share of the arrivals that the array explains as the user described it.
     double model_fit = 1;

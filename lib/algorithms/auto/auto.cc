@@ -17,7 +17,8 @@ public:
     Auto(const Aim& aim, OptionReader& options)
         : Algorithm(options, {32768, 32768}), elements_(aim.elements()),
           covariance_(elements_, pace().memory), reservoir_(elements_, pace().memory),
-          detector_(pace().memory), search_(aim), early_solve_cost_(128 * std::max(elements_, 8)),
+          detector_(pace().memory), positions_(aim.array.positions()), search_(aim),
+          early_solve_cost_(128 * std::max(elements_, 8)),
           allowance_(most_early_solves * early_solve_cost_)
     {
         for (int beam = 0; beam < static_cast<int>(aim.looks.size()); ++beam) {
@@ -96,10 +97,12 @@ public:
 
     void steer(const Aim& aim) override
     {
+        if (aim.array.positions() != positions_) {
+            search_ = DirectionSearch(aim);
+            positions_ = aim.array.positions();
+        }
         for (int k = 0; k < static_cast<int>(beams_.size()); ++k) {
-            if (aim.looks[k] != beams_[k].look()) {
-                beams_[k].steer(aim, k);
-            }
+            beams_[k].steer(aim, k);
         }
     }
 
@@ -113,6 +116,7 @@ private:
     Covariance covariance_;
     Reservoir reservoir_;
     ChangeDetector detector_;
+    std::vector<Position> positions_;
     DirectionSearch search_;
     std::vector<Beam> beams_;
     int early_solve_cost_; // snapshots

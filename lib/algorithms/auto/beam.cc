@@ -15,22 +15,32 @@ constexpr double clear_sinr = 4;
 } // namespace
 
 Beam::Beam(const Aim& aim, int beam)
-    : look_(aim.looks[beam]), sector_(aim, beam), presumed_(aim.presumed_steering(beam)),
-      held_(presumed_),
-      gains_(Vector::Ones(aim.elements())), status_{{"sources", 0},
-                                                    {"wanted_present", false},
-                                                    {"interferers", std::vector<double>{}},
-                                                    {"sinr_db", -30.0},
-                                                    {"model_fit", 1.0},
-                                                    {"warning", std::string()}}
+    : focus_(aim, beam), presumed_(aim.presumed_steering(beam)), held_(presumed_),
+      gains_(Vector::Ones(aim.elements()))
 {
 }
 
 void Beam::steer(const Aim& aim, int beam)
 {
+    const Aim& before = focus_.aim();
+    const bool same_sector =
+        aim.sector == before.sector && aim.sector_stated == before.sector_stated;
+    const bool same_look = aim.looks[beam] == before.looks.front();
+    if (same_sector && same_look && aim.array.positions() == before.array.positions()) {
+        return;
+    }
     Beam steered(aim, beam);
-    if (held_weights_.size() > 0 && steered.sector_.holds(sector_.direction_of(held_))) {
+    const Vector wanted = held_.cwiseQuotient(gains_).normalized();
+    constexpr double no_further = 0.9;
+    if (held_weights_.size() > 0 &&
+        steered.focus_.reach().closeness(wanted) > no_further * focus_.reach().closeness(wanted)) {
         steered.held_ = held_;
+        steered.gains_ = gains_;
+        // A wider sector asks for a source that was being rejected.
+        if (!aim.sector_stated || aim.sector <= before.sector) {
+            steered.held_weights_ = held_weights_;
+            steered.held_sources_ = held_sources_;
+        }
     }
     *this = std::move(steered);
 }
@@ -40,7 +50,7 @@ Vector Beam::first_weights(const Matrix& covariance) const
     constexpr int rounds = 3;
     // Loading well above the power anywhere in the sector keeps the wanted signal safe.
     constexpr double safety = 10;
-    const Matrix probes = sector_.probes();
+    const Matrix probes = focus_.sector().probes();
     Cholesky loaded(Matrix::Identity(covariance.rows(), covariance.cols()));
     for (int round = 0; round < rounds; ++round) {
         double power = 0;
@@ -55,15 +65,26 @@ Vector Beam::first_weights(const Matrix& covariance) const
 
 Vector Beam::solve(const Survey& survey, const Record& record)
 {
-    Identification found(survey, sector_, seen_inside_);
+    focus_.update(survey);
+    Identification found(survey, focus_.sector(), focus_.reach(), seen_inside_);
     seen_inside_ = seen_inside_ || found.peak_inside;
-    const auto seen = found.present || found.crowded
-                          ? std::optional(estimate(survey, found, record))
-                          : std::nullopt;
+    auto seen = found.all_explained ? std::nullopt : estimate(survey, focus_, found, record);
+    if (seen && was_interferer(survey, seen->wanted)) {
+        seen.reset();
+        focus_.release();
+        found = Identification(survey, focus_.sector(), focus_.reach(), true);
+    }
     Vector weights;
-    if (!seen || was_interferer(survey, seen->wanted)) {
-        found.present = false;
+    if (!seen) {
         weights = survey.distortionless(held_);
+        if (survey.output_sinr(weights) > clear_sinr &&
+            !survey.admits(focus_.reach(), held_.normalized())) {
+            // What an earlier, shorter record took for the signal has turned out to be an
+            // interferer.
+            held_ = presumed_;
+            held_weights_.resize(0);
+            weights = survey.distortionless(held_);
+        }
     } else {
         weights = with_steady_gain(seen->weights, seen->wanted, record.age);
         gains_ = survey.gains;
@@ -72,7 +93,7 @@ Vector Beam::solve(const Survey& survey, const Record& record)
             held_sources_ = survey.subspace.source_vectors();
         }
     }
-    report(survey, found, weights);
+    report_.update(survey, focus_, found, seen, weights, record);
     return weights;
 }
 
@@ -84,7 +105,8 @@ bool Beam::was_interferer(const Survey& survey, const Vector& candidate) const
     }
     const double gain = std::norm(held_weights_.dot(candidate)) * held_.squaredNorm();
     return gain < 0.25 && survey.output_sinr(held_weights_) < clear_sinr / 2 &&
-           outside(held_sources_, candidate).squaredNorm() < 0.1;
+           outside(held_sources_, candidate).squaredNorm() < 0.1 &&
+           focus_.reach().closeness(candidate) < 1.1 * focus_.reach().closeness(held_.normalized());
 }
 
 /// The new weights first take over the old gain and phase exactly. Those then ease towards unit
@@ -100,43 +122,9 @@ Vector Beam::with_steady_gain(const Vector& weights, const Vector& wanted, doubl
     return weights / held_.dot(weights);
 }
 
-void Beam::report(const Survey& survey, const Identification& found, const Vector& weights)
-{
-    const Subspace& subspace = survey.subspace;
-
-    std::vector<double> interferers;
-    for (const Arrival& arrival : found.interferers) {
-        interferers.push_back(arrival.azimuth);
-    }
-    std::sort(interferers.begin(), interferers.end());
-
-    double fit = survey.model_fit;
-    if (found.present) {
-        const double chance =
-            subspace.sampling_error(found.fit.vector) * static_cast<double>(subspace.elements());
-        fit = std::min(fit, found.fit.share + chance);
-    } else if (subspace.sources > 0 && survey.arrivals.empty() &&
-               subspace.values[0] > 4 * subspace.noise) {
-        fit = 0; // a clear source that is like no plane wave
-    }
-    constexpr double poor_fit = 0.85;
-    status_ = {
-        {"sources", static_cast<int>(subspace.sources)},
-        {"wanted_present", found.present},
-        {"interferers", interferers},
-        {"sinr_db", 10 * std::log10(std::max(survey.output_sinr(weights), 1e-3))},
-        {"model_fit", fit},
-        {"warning", std::string(fit < poor_fit ? "the data fit the array model badly: check the "
-                                                 "calibration, the channel order and the spacing"
-                                               : "")}};
-}
-
 Status Beam::status() const
 {
-    Status status = status_;
-    status["look"] = look_;
-    status["azimuth"] = sector_.direction_of(held_.cwiseQuotient(gains_));
-    return status;
+    return report_.status(focus_, held_.cwiseQuotient(gains_));
 }
 
 } // namespace gr::rjio::kernel

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "algorithms/algorithm.h"
-#include "algorithms/auto/estimate.h"
+#include "algorithms/auto/report.h"
 
 namespace gr::rjio::kernel
 {
@@ -13,7 +12,6 @@ class Beam
 public:
     Beam(const Aim& aim, int beam);
 
-    double look() const { return look_; }
     /// A step within the sector keeps the signal, and so its phase. A longer one starts afresh.
     void steer(const Aim& aim, int beam);
     /// For a record too short to survey.
@@ -25,10 +23,8 @@ public:
 private:
     bool was_interferer(const Survey& survey, const Vector& candidate) const;
     Vector with_steady_gain(const Vector& weights, const Vector& wanted, double age);
-    void report(const Survey& survey, const Identification& found, const Vector& weights);
 
-    double look_;
-    Sector sector_;
+    Focus focus_;
     Vector presumed_;
     /// The wanted signal's vector as last seen, scaled to the gain in force.
     Vector held_;
@@ -37,7 +33,7 @@ private:
     Matrix held_sources_;
     bool seen_inside_ = false;
     Vector gains_;
-    Status status_;
+    Report report_;
 };
 
 } // namespace gr::rjio::kernel

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "algorithms/auto/focus.h"
 #include "algorithms/auto/identification.h"
+
+#include <optional>
 
 namespace gr::rjio::kernel
 {
@@ -20,9 +23,14 @@ struct Record {
 struct Estimate {
     Vector wanted;  // of unit norm
     Vector weights; // with unit gain for it
+    /// The share of the output that is expected to be interference.
+    double leak;
+    /// Kurtosis told it from the others, so the result does not rest on the array's model.
+    bool separated;
 };
 
-/// Runs every stage that applies, for a wanted signal that is taken to be there.
-Estimate estimate(const Survey& survey, const Identification& found, const Record& record);
+/// Runs every stage that applies, and corrects `found` by them. Nothing if no source is wanted.
+std::optional<Estimate> estimate(const Survey& survey, const Focus& focus, Identification& found,
+                                 const Record& record);
 
 } // namespace gr::rjio::kernel

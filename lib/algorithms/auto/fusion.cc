@@ -146,6 +146,16 @@ void Fusion::add_interferers(const std::vector<Arrival>& interferers, double mod
     settle(1);
 }
 
+double Fusion::leak() const
+{
+    const Index others = whitening_.size() - 1;
+    const Index sources = survey_.subspace.sources;
+    const Eigen::ArrayXd stiffness = total_.values.head(others).array() - total_.values[others] + 1;
+    const Eigen::ArrayXd among_sources =
+        total_.vectors.topLeftCorner(sources, others).colwise().squaredNorm();
+    return (among_sources / stiffness).sum();
+}
+
 Vector Fusion::wanted_vector() const
 {
     return whitening_.source_vector(wanted_).normalized();

@@ -25,7 +25,8 @@ public:
 
     /// Whitened, of unit norm.
     const Vector& filter() const { return filter_; }
-
+    /// The share of its output that its own error is expected to take from other sources.
+    double leak() const;
     /// The wanted signal's vector, of unit norm.
     Vector wanted_vector() const;
 

@@ -8,7 +8,17 @@ namespace gr::rjio::kernel
 namespace
 {
 
+/// Odds of a thousand to one, as a logarithm.
 constexpr double decisive_evidence = 7;
+/// Unit vectors that share this much are the same source, and probably so at the second.
+constexpr double same_source = 0.95;
+constexpr double like_source = 0.7;
+/// A peak with less outside the subspace than this is a plane wave and not a chance likeness.
+constexpr double well_explained = 0.03;
+/// The share of a plane wave that is lost a sixth of a beamwidth from its peak.
+constexpr double near_miss = 0.1;
+/// Array errors move a peak by at most this many of their variances.
+constexpr double most_moved = 20;
 
 double mean_model_error(const Survey& survey, const std::vector<Arrival>& arrivals)
 {
@@ -22,7 +32,8 @@ double mean_model_error(const Survey& survey, const std::vector<Arrival>& arriva
 
 } // namespace
 
-Identification::Identification(const Survey& survey, const Sector& sector, bool seen_before)
+Identification::Identification(const Survey& survey, const Sector& sector, const Reach& reach,
+                               bool seen_before)
     : model(sector.model().with_gains(survey.gains))
 {
     const Subspace& subspace = survey.subspace;
@@ -35,6 +46,7 @@ Identification::Identification(const Survey& survey, const Sector& sector, bool 
     const auto search_everywhere = [&] {
         fit = model.best_within(subspace.vectors, survey.strong_error);
         crowded = true;
+        all_explained = false;
         model_error = survey.strong_error;
         spread = 1;
     };
@@ -55,15 +67,44 @@ Identification::Identification(const Survey& survey, const Sector& sector, bool 
     fit.error = std::max({fit.error, model_error, subspace.sampling_error(fit.vector)});
     ambiguous = unexplained > 1;
     if (ambiguous) {
-        constexpr double slack = 1e-3;
+        constexpr double slack = 1e-3;        // the error at which the sector's span is cut off
+        constexpr double mostly_inside = 0.2; // of a dimension's power may lie outside that span
         const RealVector shares_outside =
             slack * eigensystem(model.precision(sources, slack)).values;
-        spread = std::clamp<Index>((shares_outside.array() < 0.2).count(), 1, unexplained);
+        spread =
+            std::clamp<Index>((shares_outside.array() < mostly_inside).count(), 1, unexplained);
         fit.error = std::max(fit.error, survey.strong_error);
+    }
+    all_explained = !present && unexplained == 0 &&
+                    std::all_of(interferers.begin(), interferers.end(), [](const Arrival& arrival) {
+                        return arrival.residual < well_explained;
+                    });
+    for (Index k = 0; k < subspace.sources && !present && !all_explained; ++k) {
+        // A source that fits no plane wave may still fit the look better than chance would.
+        if (survey.admits(reach, sources.col(k))) {
+            correct(survey, sources.col(k));
+        }
     }
     if (!present && !explained_away && survey.may_be_crowded()) {
         search_everywhere();
     }
+}
+
+bool Identification::correct(const Survey& survey, const Vector& unit)
+{
+    if (present && std::norm(unit.dot(fit.vector)) > same_source) {
+        return false;
+    }
+    present = true;
+    fit = model.best_within(unit, finest_error);
+    fit.error = std::max({fit.error, model_error, survey.subspace.sampling_error(unit)});
+    spread = 1;
+    const auto is_wanted = [&](const Arrival& arrival) {
+        return std::norm(arrival.vector.dot(unit)) > 0.5; // more it than all else
+    };
+    interferers.erase(std::remove_if(interferers.begin(), interferers.end(), is_wanted),
+                      interferers.end());
+    return true;
 }
 
 bool Identification::settle_rival(const Survey& survey, const Sector& sector, bool seen_before)
@@ -83,7 +124,7 @@ bool Identification::settle_rival(const Survey& survey, const Sector& sector, bo
                                   [&](const Arrival& left, const Arrival& right) {
                                       return likeness(left) < likeness(right);
                                   });
-    if (likeness(*rival) <= 0.7) {
+    if (likeness(*rival) <= like_source) {
         if (static_cast<Index>(interferers.size()) < sources.cols()) {
             return false;
         }
@@ -96,15 +137,15 @@ bool Identification::settle_rival(const Survey& survey, const Sector& sector, bo
     // lies further from the sector than the array's errors could have moved it.
     const double as_plane_wave =
         plane_wave_evidence(elements, std::max(rival->residual, finest_error));
-    constexpr double near_miss = 0.1;
     const double reach =
-        seen_before ? std::min(20 * mean_model_error(survey, interferers), near_miss) : near_miss;
+        seen_before ? std::min(most_moved * mean_model_error(survey, interferers), near_miss)
+                    : near_miss;
     if (sector.distance(rival->vector) < reach ||
         (fit.evidence > std::max(least_evidence(elements), as_plane_wave - decisive_evidence))) {
         interferers.erase(rival);
         return false;
     }
-    return likeness(*rival) > 0.95;
+    return likeness(*rival) > same_source;
 }
 
 } // namespace gr::rjio::kernel

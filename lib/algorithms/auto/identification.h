@@ -10,7 +10,11 @@ namespace gr::rjio::kernel
 /// Which of a survey's sources is wanted, if any, and which interfere.
 struct Identification {
     /// Until the wanted signal has been seen, a source that just misses the sector passes for it.
-    Identification(const Survey& survey, const Sector& sector, bool seen_before);
+    Identification(const Survey& survey, const Sector& sector, const Reach& reach,
+                   bool seen_before);
+
+    /// Takes a source with this unit vector for the wanted one. False if it already was.
+    bool correct(const Survey& survey, const Vector& unit);
 
     SectorModel model; // with the survey's channel gains
     SectorModel::Fit fit{};
@@ -21,6 +25,8 @@ struct Identification {
     Index spread = 1;
     bool peak_inside = false;
     bool present = false;
+    /// Plane waves from outside the sector account well for every source.
+    bool all_explained = true;
     /// The wanted signal must be sought in every dimension, with no help from plane waves.
     bool crowded = false;
     /// More than one source is left once the interferers are taken out.

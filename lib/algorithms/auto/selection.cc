@@ -5,51 +5,74 @@
 
 namespace gr::rjio::kernel
 {
-
-SeparatedSources separate(Separation& separation, const Whitening& whitening,
-                          const SectorModel& sector, const Vector& start)
+namespace
 {
-    std::vector<Component> found;
-    if (auto first = separation.extract(start, found)) {
-        if (std::norm(first->filter.dot(start)) > 0.8) {
-            return {first, {}};
+
+/// Filters whose outputs share this much of their power hear the same source.
+constexpr double same_output = 0.8;
+/// The search ends early at a source that fits the look this well, or the sector exactly.
+constexpr double good_fit = 0.9;
+constexpr double exact_fit = 0.995;
+/// Searches begin at this many of the strongest eigenvectors, which bounds their cost.
+constexpr Index most_searches = 5;
+
+} // namespace
+
+Selection select(Separation& separation, const Survey& survey, const Focus& focus,
+                 const Identification& found, const Vector& start)
+{
+    const Reach& reach = focus.reach();
+    const Whitening& whitening = separation.whitening();
+    const auto vector_of = [&](const Vector& filter) -> Vector {
+        return whitening.source_vector(filter).normalized();
+    };
+    std::vector<Component> components;
+    std::optional<Component> expected; // the one that the covariance points to, if it fits well
+    if (auto first = separation.extract(start, components)) {
+        const Vector vector = vector_of(first->filter).cwiseQuotient(survey.gains).normalized();
+        const double share = focus.home().model().best_within(vector, finest_error).share;
+        if (found.present && std::norm(first->filter.dot(start)) > same_output &&
+            share > good_fit) {
+            expected = first;
+            if (share > exact_fit || reach.closeness(vector) > good_fit) {
+                return {expected, {}};
+            }
         }
-        found.push_back(*first);
+        components.push_back(*first);
     }
-    constexpr Index most_searches = 4;
-    for (Index k = 0; k < std::min(whitening.size(), most_searches); ++k) {
-        if (auto next = separation.extract(Vector::Unit(whitening.size(), k), found)) {
-            found.push_back(*next);
+    const Index searches = std::min({whitening.size(), survey.subspace.sources + 1, most_searches});
+    for (Index k = 0; k < searches; ++k) {
+        if (auto next = separation.extract(Vector::Unit(whitening.size(), k), components)) {
+            components.push_back(*next);
         }
+    }
+    if (components.empty()) {
+        return {};
     }
 
-    // The wanted signal may be Gaussian, and so lie in what is left.
-    const auto evidence = [&](const Vector& white) {
-        return sector.best_within(whitening.source_vector(white).normalized(), finest_error)
-            .evidence;
+    const auto claim = [&](const Vector& filter) {
+        const double snr = 1 / (survey.subspace.noise * whitening.noise_gain(filter));
+        return survey.claim(reach, vector_of(filter), snr - 1);
     };
-    const Vector rest = deflated(start, found);
-    double best =
-        rest.squaredNorm() > 0.2 ? evidence(rest) : least_evidence(whitening.basis.rows());
-    auto chosen = found.end();
-    for (auto component = found.begin(); component != found.end(); ++component) {
-        // A filter that is mostly noise also has the wanted signal's vector, but little of its
-        // power.
-        const double power = whitening.source_vector(component->filter).squaredNorm();
-        const bool plausible = std::norm(component->filter.dot(start)) > 0.05 &&
-                               power > 0.3 / whitening.noise_gain(start);
-        const double own = plausible ? evidence(component->filter) : best;
+    // The wanted signal may be Gaussian, and so lie in what is left.
+    const Vector rest = deflated(start, components);
+    const bool has_rest = rest.squaredNorm() > 1 - same_output;
+    double best = has_rest && found.present ? claim(rest.normalized()) : 0;
+    auto chosen = components.end();
+    for (auto component = components.begin(); component != components.end(); ++component) {
+        const double own = claim(component->filter);
         if (own > best) {
             best = own;
             chosen = component;
         }
     }
-    if (chosen == found.end()) {
-        return {std::nullopt, rest.squaredNorm() > 0.2 ? found : std::vector<Component>{}};
+    if (chosen == components.end()) {
+        return expected ? Selection{expected, {}} : Selection{std::nullopt, components, !has_rest};
     }
     // Deflation passed the errors of earlier components on to this one, so it is found again alone.
     const auto alone = separation.extract(chosen->filter, {});
-    return {alone && std::norm(alone->filter.dot(chosen->filter)) > 0.8 ? alone : *chosen, {}};
+    const bool same = alone && std::norm(alone->filter.dot(chosen->filter)) > same_output;
+    return {same ? alone : *chosen, {}};
 }
 
 } // namespace gr::rjio::kernel

@@ -3,6 +3,20 @@
 
 namespace gr::rjio::kernel
 {
+namespace
+{
+
+constexpr int most_steps = 12;
+/// Squared. Newton's steps converge as its cube, so the next would change nothing.
+constexpr double longest_last_step = 0.01;
+/// An even blend of two constant envelopes has a variance of 2 per snapshot; this is half of it.
+constexpr double purest_blend = 1;
+/// A start with less of its power than this outside the known components leads back to them.
+constexpr double least_novelty = 0.1;
+/// Independent snapshots for each dimension, under which a search finds only luck.
+constexpr double least_snapshots = 10;
+
+} // namespace
 
 Vector deflated(Vector vector, const std::vector<Component>& components)
 {
@@ -21,16 +35,16 @@ Separation::Separation(const Frame& snapshots, const Whitening& whitening, doubl
 
 std::optional<Component> Separation::extract(Vector start, const std::vector<Component>& found)
 {
-    constexpr int most_steps = 12;
     // A Gaussian's sample kurtosis has this deviation, and a search finds the luckiest direction.
     const double chance = 2 / std::sqrt(independent_);
     const auto size = static_cast<double>(whitening_.size());
     const double significant = (4 + std::sqrt(size)) * chance;
 
     Vector filter = deflated(std::move(start), found);
-    if (filter.squaredNorm() < 0.1 || independent_ < 10 * size) {
+    if (filter.squaredNorm() < least_novelty || independent_ < least_snapshots * size) {
         return std::nullopt;
     }
+    double last_move = 0; // squared, if it was short
     for (int step = 0; step < most_steps; ++step) {
         filter.normalize();
         snapshots_.apply(whitening_.weights(filter), output_.data());
@@ -58,10 +72,15 @@ std::optional<Component> Separation::extract(Vector start, const std::vector<Com
             deflated(gradient / (kurtosis * std::sqrt(std::max(power, 1.0))), found);
         const double variance = std::max(score_power, 1e-9) / (kurtosis * kurtosis * independent_);
         filter += move;
-        if (move.squaredNorm() < std::min(size * variance, 0.01) &&
-            std::abs(kurtosis) > significant) {
+        // Steps are short on the ridge between two sources too, but there each is longer than the
+        // last.
+        const double length = move.squaredNorm();
+        const bool is_short = length < std::min(size * variance, longest_last_step);
+        const bool is_peak = length < last_move || variance * independent_ < purest_blend;
+        if (is_short && is_peak && std::abs(kurtosis) > significant) {
             return Component{filter.normalized(), variance};
         }
+        last_move = is_short ? length : 0;
     }
     return std::nullopt;
 }

@@ -25,6 +25,7 @@ public:
 
     /// The source that `start` leads to, apart from those already found, unless it is Gaussian.
     std::optional<Component> extract(Vector start, const std::vector<Component>& found);
+    const Whitening& whitening() const { return whitening_; }
 
 private:
     const Frame& snapshots_;
