@@ -25,6 +25,13 @@ def test_every_floor_of_the_scoreboard_holds(shared, seed):
     assert float(row[3]) - float(row[4]) >= 4.5
 
 
+def test_auto_holds_its_floors_over_all_recordings(shared):
+    call = [sys.executable, "-B", shared / "scoreboard/air", "auto"]
+    result = subprocess.run(call, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout
+    assert "auto: lone lost 0," in result.stdout
+
+
 @pytest.mark.parametrize("number", [92, 101, 104, 105, 106, 112, 117, 118])
 def test_a_lone_transmitter_is_found_and_kept(shared, number):
     contents = loadmat(shared / f"recordings/aalto/signal{number}.mat")
@@ -40,12 +47,21 @@ def test_a_lone_transmitter_is_found_and_kept(shared, number):
 
 def test_the_command_runs_on_a_recording_as_it_is(shared, tmp_path):
     path = shared / "recordings/aalto/signal118.mat"
-    result = command(
-        "beamform", path, "-o", tmp_path / "y.npy", "--array", "ula:9:0.5", "--look", -30
-    )
+    options = ("--array", "ula:9:0.5", "--look", -30, "--latency", 0)
+    result = command("beamform", path, "-o", tmp_path / "y.npy", *options)
     assert result.returncode == 0, result.stderr
     expected = rjio.create("auto", rjio.ula(9), -30).process(loadmat(path)["X"])
     assert np.array_equal(np.load(tmp_path / "y.npy"), expected)
+
+
+def test_the_command_keeps_a_transmitter_that_fits_no_plane_wave(shared, tmp_path):
+    path = shared / "recordings/aalto/signal81.mat"
+    options = ("--array", "ula:9:0.5", "--look", -20)
+    result = command("beamform", path, "-o", tmp_path / "y.npy", *options)
+    assert "warning" not in result.stderr
+    x = loadmat(path)["X"]
+    principal = x @ np.linalg.eigh(x.T @ x.conj())[1][:, -1].conj()
+    assert measured_sinr(np.load(tmp_path / "y.npy")[4000:], principal[4000:]) > 18
 
 
 def test_calibration_aligns_channels_that_are_far_out_of_step(shared, tmp_path):
