@@ -11,6 +11,7 @@ from form import (
     ARRAY,
     BAND,
     CHECKS,
+    GUI_HINT,
     MORE_OPTIONS,
     SAMPLE_RATE,
     VECTOR_INPUT,
@@ -207,4 +208,40 @@ LCMV = beamformer(
     },
 )
 
-BLOCKS = [ROBUST, rjio("sg", "stochastic gradient"), rjio("rls", "least squares"), LCMV]
+CONSOLE = block(
+    "console",
+    "QT GUI Beamformer Console",
+    [
+        ARRAY,
+        Field("sample_rate", "Sample rate (Hz)", "real", "samp_rate", on_canvas=True),
+        Field("look", "Look (degrees)", "real", 0, on_canvas=True, live=True),
+        BAND,
+        SECTOR,
+        replace(LATENCY, default=4096),
+        choice(
+            "algorithm", "Algorithm", f"auto rjio-rls rjio-sg {ALGORITHMS}".removesuffix("function")
+        ),
+        ADAPT,
+        VECTOR_INPUT,
+        GUI_HINT,
+        SUBBANDS,
+        *TUNING,
+        MORE_OPTIONS,
+    ],
+    """
+    A beamformer with a window: a waterfall coloured by direction, the spectrum before and after,
+    the pattern, a list of signals, the SINR and warnings. Click a signal, and the output carries
+    it.
+
+    The fields, and the command, weights and status ports, are the Robust Beamformer's. Look and
+    Band are where it starts. Connect tuning to the freq port of a Frequency Xlating FIR Filter, and
+    that follows the band's centre.
+    """,
+    inputs=[channels("in", "vector_input"), *messages("command")],
+    outputs=[stream("out", optional=True), *messages("weights status tuning")],
+    positional=["array"],
+    afterwards="self.${id}.set_adapt(${adapt})",
+    checked_by="rjio.lcmv",  # a widget needs a running Qt
+)
+
+BLOCKS = [ROBUST, rjio("sg", "stochastic gradient"), rjio("rls", "least squares"), LCMV, CONSOLE]

@@ -38,6 +38,7 @@ _HOMES = {
     "scanning": ("scan",),
     "doa.block": ("direction_finder",),
     "gui.beam_pattern": ("beam_pattern",),
+    "gui.console": ("console",),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 _SUBPACKAGES = ("calibration", "doa", "experiments", "kraken", "recordings", "scanning", "scenes")

@@ -10,7 +10,7 @@ from support import ROOT, Mixture
 
 CLEAN = "top.probe.sinr_db() > top.probe.optimum_db() - 1"
 WINDOWS = {
-    "live": f"{CLEAN} and len(top.pattern.view.spectrum.getData()[0]) > 100",
+    "live": f"{CLEAN} and len(top.console.qwidget().table.signals) == 4",
     "side_by_side": "top.auto_probe.sinr_db() > top.delay_sum_probe.sinr_db() + 20",
     "two_beams": "min(top.beamformer.status(k)['sinr_db'] for k in (0, 1)) > 20",
     "train_then_freeze": f"top.set_transmit(1) or not top.beamformer.adapt() and {CLEAN}",
@@ -71,22 +71,34 @@ def test_qt_examples_run(tmp_path, name):
     assert window(compiled(tmp_path, name), WINDOWS[name]).wait() == 0
 
 
-def test_the_sliders_act_on_the_running_flowgraph(tmp_path):
-    moved = "(top.jammer == -35 and (top.set_jammer(-10), top.set_look(13)) and False)"
-    followed = (
-        "top.beamformer.look() == 13 and any(abs(a + 10) < 1 for a in "
-        "top.beamformer.status()['interferers'])"
+def test_the_live_example_shows_its_controls_at_work(tmp_path):
+    switched = "top.set_jammer(-55), top.set_pulsed(1), top.set_motion(1), top.set_fading(1)"
+    listed = "[round(signal.azimuth) for signal in top.console.qwidget().table.signals]"
+    # At 35 kHz there is the jammer alone.
+    pulsing = (
+        "0.1 < (top.console.qwidget().band_view.pixels[:50, 346].max(axis=1) > 99).mean() < 0.8"
     )
-    assert window(compiled(tmp_path, "live"), f"{moved} or {followed}").wait() == 0
+    condition = (
+        f"(top.jammer == -35 and {CLEAN} and ({switched}) and False) or "
+        f"(-55 in {listed} and any(15 < azimuth < 42 for azimuth in {listed}) and {pulsing})"
+    )
+    assert window(compiled(tmp_path, "live"), condition).wait() == 0
+
+
+def test_the_busy_band_gives_its_stations_tone_and_the_filter_follows_the_band(tmp_path):
+    script = compiled(tmp_path, "busy_band", audio={"id": "blocks_vector_sink_x", "type": "float"})
+    tone = "tone_db(top.audio.data()[-1500:], 1000 / 37500) > 25"
+    retuned = "top.console.set_band((-80e3, 20e3))"
+    condition = f"top.channel.center_freq() == -30e3 or {tone} and {retuned}"
+    assert window(script, condition).wait() == 0
 
 
 @pytest.mark.parametrize("polar", [False, True])
-def test_a_real_click_on_the_pattern_steers_the_beam(tmp_path, polar):
-    script = compiled(tmp_path, "live", pattern={"polar": str(polar)})
-    assert (
-        window(script, "abs(top.beamformer.look() + 35) < 1 or click(top.pattern.view, -35)").wait()
-        == 0
-    )
+def test_a_real_click_beside_a_source_on_the_pattern_steers_the_nearest_beam_to_it(tmp_path, polar):
+    script = compiled(tmp_path, "two_beams", pattern={"polar": str(polar)})
+    steered = "[round(look) for look in top.beamformer.look()] == [-20, 60]"
+    marked = "len(top.pattern.view.interferers.scatter.data) == 1"
+    assert window(script, f"{steered} or {marked} and click(top.pattern.view, 54)").wait() == 0
 
 
 def test_weights_travel_to_another_flowgraph_over_zeromq(tmp_path):

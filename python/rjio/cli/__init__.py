@@ -18,6 +18,7 @@ COMMANDS = {
     "info": "say what a recording holds, and what is wrong with its channels",
     "beamform": "remove the interference from a recording",
     "doa": "find the directions of the signals in a recording",
+    "view": "watch a recording in the console, and click the signal that you want",
     "calibrate": "measure each channel's delay, phase and gain",
     "demo": "watch a jammed signal come clean",
     "paper": "run the RJIO paper's experiments and draw its figures",

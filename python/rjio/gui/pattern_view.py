@@ -116,8 +116,8 @@ class PatternView(pg.PlotWidget):
         """Three times, so that on a circle it comes round the other end."""
         self.sector.setOpts(x0=look - sector + np.array([-360, 0, 360]), width=2 * sector)
 
-    def name_gain(self, label: str) -> None:
-        label_axes(self.getPlotItem(), self._ink, left=label)
+    def name_frequency(self, frequency: str) -> None:
+        label_axes(self.getPlotItem(), self._ink, bottom=f"azimuth (degrees), at {frequency}")
 
     def _add_sector(self) -> pg.BarGraphItem:
         self.sector = pg.BarGraphItem(
@@ -137,7 +137,7 @@ class PatternView(pg.PlotWidget):
         key = pg.ImageItem((255 * colours[:, None]).astype(np.uint8), levels=(0, 255))
         key.setRect(low, self._floor - KEY_DB, high - low, KEY_DB)
         self.addItem(key)
-        self.setYRange(self._floor - KEY_DB, 2 * HEADROOM_DB, padding=0)
+        self.setYRange(self._floor - KEY_DB, 2.3 * HEADROOM_DB, padding=0)
 
     def _draw_cartesian_axes(self) -> None:
         self.setRange(xRange=self._span, yRange=(self._floor, 2 * HEADROOM_DB), padding=0.01)

@@ -16,11 +16,13 @@ STYLE = f"""
     QWidget {{ background: {PAPER}; color: {INK}; }}
     QWidget:disabled {{ color: {FAINT}; }}
     QAbstractSpinBox, QPushButton, QHeaderView::section {{ background: {PANEL}; padding: 3px; }}
+    QCheckBox::indicator {{ border: 1px solid {FAINT}; width: 12px; height: 12px; }}
+    QCheckBox::indicator:checked {{ background: {ALERT}; }}
     QTableWidget {{ border: none; selection-background-color: #2c4a3a; outline: none; }}
     QTableWidget::item {{ selection-background-color: #2c4a3a; }}
 """
 #: Pure blue is too dark to see on black.
-SATURATION = 0.8
+SATURATION = 0.72
 
 
 def direction_colours(azimuths: Any, span: tuple[float, float]) -> Values:
@@ -76,3 +78,4 @@ def label_axes(plot: Any, ink: str, **labels: str) -> None:
         axis.setTextPen(ink)
         axis.enableAutoSIPrefix(False)
         plot.setLabel(side, label, color=ink)
+        axis.resizeEvent()  # centres the new label

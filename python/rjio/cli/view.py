@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Plays a recording, round and round, through the console."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import shlex
+import signal
+from typing import Any
+
+from gnuradio import blocks, gr
+
+from .._loader import ALGORITHMS
+from ..recordings.source import recording_source
+from .beamform import AUTO_LATENCY
+from .inputs import add_band_argument, add_input_arguments, band_of, open_calibrated
+
+#: The reader is Python too. It stays this far ahead, so that drawing cannot make it late.
+READ_AHEAD_SAMPLES = 1 << 21
+WINDOW_PIXELS = (1280, 720)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input_arguments(parser)
+    add_band_argument(parser, "the band to start with")
+    parser.add_argument("--look", type=float, default=0, help="the azimuth to start at, in degrees")
+    parser.add_argument("--sector", type=float, help="degrees of doubt either side of the look")
+    parser.add_argument("--elevation", type=float, default=0, help="of the look, in degrees")
+    parser.add_argument("--algorithm", default="auto", choices=ALGORITHMS, metavar="NAME")
+    parser.add_argument(
+        "--latency",
+        type=int,
+        help=f"snapshots of delay to allow (default: {AUTO_LATENCY} for auto, else 0)",
+    )
+
+
+def choice_of(beamformer: Any, origin: float) -> str:
+    """The options with which `beamform` extracts what the console was receiving."""
+    words = ["--look", f"{beamformer.look():g}"]
+    if band := beamformer.band():
+        words += ["--band", ":".join(f"{edge + origin:.7g}" for edge in band)]
+    if beamformer.sector() is not None:
+        words += ["--sector", f"{beamformer.sector():g}"]
+    return shlex.join(words)
+
+
+def run(args: argparse.Namespace) -> None:
+    array, recording = open_calibrated(args)
+    band = band_of(args, recording)
+    # Without one Qt would abort, with a page about plugins.
+    if not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+        raise ValueError(
+            "view needs a display, and there is none: gr-rjio scan --plot draws a file"
+        )
+    from PyQt5 import QtWidgets
+
+    from ..gui.console import BUFFER_SNAPSHOTS, console
+    from ..gui.survey import USUAL_RATE
+
+    application = QtWidgets.QApplication.instance() or QtWidgets.QApplication(["gr-rjio"])
+    latency = AUTO_LATENCY if args.algorithm == "auto" else 0
+    viewer = console(
+        array,
+        recording.sample_rate or 1,
+        args.look,
+        args.algorithm,
+        vector_input=True,
+        origin=recording.origin,
+        band=band,
+        sector=args.sector,
+        elevation=args.elevation,
+        latency=latency if args.latency is None else args.latency,
+    )
+    source = recording_source(recording, repeat=True, vector_output=True)
+    source.set_min_output_buffer(0, READ_AHEAD_SAMPLES // len(array))
+    throttle = blocks.throttle(
+        gr.sizeof_gr_complex * len(array), recording.sample_rate or USUAL_RATE
+    )
+    throttle.set_min_output_buffer(0, BUFFER_SNAPSHOTS)
+    top = gr.top_block("view")
+    top.connect(source, throttle, viewer)
+
+    window = viewer.qwidget()
+    window.setWindowTitle(f"gr-rjio view: {os.path.basename(recording.name)}")
+    window.resize(*WINDOW_PIXELS)
+    window.show()
+    for number in (signal.SIGINT, signal.SIGTERM):  # raised inside Qt, it would abort the program
+        signal.signal(number, lambda *_: application.quit())
+    top.start()
+    try:
+        application.exec()
+    finally:
+        top.stop()
+        top.wait()
+    if source.error:
+        raise source.error
+    choice = choice_of(viewer.beamformer, recording.origin)
+    print(f"To extract this signal, give gr-rjio beamform {choice}")

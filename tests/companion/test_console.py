@@ -1,0 +1,76 @@
+"""The console, through `gr-rjio view`. tests/drive_console.py holds what the user does and sees."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from flowgraphs import XVFB
+from gnuradio import rjio
+from gnuradio.rjio.gui.survey import Row
+from support import LINE, ROOT, Mixture, command
+
+
+def played(folder, scenario, x, *arguments):
+    np.save(folder / "x.npy", x)
+    call = [ROOT / "tests/drive_console.py", scenario, "x.npy", "--array", "ula:4:0.5", *arguments]
+    result = subprocess.run(
+        [*XVFB, sys.executable, *call], cwd=folder, stdout=subprocess.PIPE, text=True, timeout=300
+    )
+    print(result.stdout)  # with the standard error, which xvfb-run may join to it
+    assert result.returncode == 0
+    assert "played to the end" in result.stdout
+    assert "could not be drawn" not in result.stdout
+    assert "ignored on port" not in result.stdout
+    return result.stdout
+
+
+def test_clicks_keys_and_commands_move_every_control(tmp_path):
+    scene = Mixture(((20, 0), (-35, 20), (55, 5)), 4, snr=9, length=1 << 18)
+    frequencies = np.fft.fftfreq(len(scene.x), 1e-3)[:, None]
+    inside = abs(frequencies - [200, 200, -300]) < [40, 60, 50]
+    spectra = np.fft.fft(scene.waveforms, axis=0) * inside / np.sqrt(inside.mean(axis=0))
+    scene.waveforms = np.fft.ifft(spectra, axis=0)
+    said = played(tmp_path, "busy_band", scene.mixed(1), "--sample-rate", "1M", "--look", "-70")
+
+    options = said.split("gr-rjio beamform")[1].splitlines()[0].split()
+    chosen = dict(zip(options[::2], options[1::2], strict=True))
+    assert float(chosen["--look"]) == pytest.approx(55, abs=1)
+    assert [*map(float, chosen["--band"].split(":"))] == pytest.approx([-350e3, -250e3], abs=12e3)
+
+
+def test_faulty_input_is_named_and_still_drawn(tmp_path):
+    x = Mixture(elements=4, length=150_000).x
+    x[20_000:21_000], x[50_000:90_000], x[:, 3] = np.nan, 0, 0
+    played(tmp_path, "faulty", x)
+
+
+def test_a_burst_that_has_left_the_list_can_be_taken_from_the_waterfall():
+    levels, azimuths = np.zeros(100), np.full(100, 40.0)
+    levels[60:80], azimuths[70:] = 20, -10
+    burst = Row(levels, azimuths).signal_at(130, 1000)
+    assert (burst.low, burst.high, burst.azimuth) == pytest.approx((95, 195, 40))
+    assert Row(levels, azimuths).signal_at(-200, 1000) is None
+
+
+def test_view_without_a_display_says_so(tmp_path):
+    np.save(tmp_path / "x.npy", Mixture(elements=4).x)
+    blind = {k: v for k, v in os.environ.items() if "DISPLAY" not in k and k != "QT_QPA_PLATFORM"}
+    result = command("view", tmp_path / "x.npy", "--array", "ula:4:0.5", env=blind)
+    assert result.returncode == 2
+    assert "needs a display" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"sample_rate": 0}, "sample_rate"),
+        ({"look": [0, 20]}, "one look"),
+        ({"band": (4e5, 6e5)}, "band"),
+        ({}, "QApplication"),
+    ],
+)
+def test_what_the_console_cannot_do_is_refused_with_the_cause(arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        rjio.console(LINE, **{"sample_rate": 1e6, **arguments})
