@@ -19,9 +19,9 @@ add_compile_options(-Wall -Wextra)
 include(cmake/dependencies.cmake)
 include(GNUInstallDirs)
 rjio_find("GNU Radio" Gnuradio 3.10.5 COMPONENTS fft)
-find_package(FFTW3f REQUIRED) # by the module that comes with GNU Radio
 rjio_find(Eigen Eigen3 3.4)
 rjio_find(Highway hwy 1.0)
+find_package(FFTW3f REQUIRED) # by the module that comes with GNU Radio
 
 add_subdirectory(lib)
 if(RJIO_PYTHON)

@@ -10,6 +10,7 @@ dependencies:
   - cxx-compiler
   - cmake
   - eigen >=3.4
+  - fftw
   - git
   - gmp
   - libboost-devel
@@ -29,6 +30,7 @@ dependencies:
   - h5py
   - matplotlib-base
   - numpy
+  - pyqt 5.*
   - pyqtgraph
   - pysoundfile
   - scipy
