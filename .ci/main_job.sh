@@ -42,7 +42,7 @@ pip_build() {
 
 # check_consumer PREFIX: a C++ project finds the library, links to it and runs.
 check_consumer() {
-    cmake -S "$root/tests/consumer" -B consumer -DCMAKE_PREFIX_PATH="$1" -Wno-dev --log-level=WARNING
+    cmake -S "$root/tests/consumer" -B consumer -DCMAKE_PREFIX_PATH="$1" --log-level=WARNING
     cmake --build consumer
     consumer/consumer
 }
