@@ -6,6 +6,7 @@
 #include <gnuradio/rjio/tiling.h>
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 namespace gr::rjio
@@ -32,13 +33,48 @@ Complex entry(const float* terms, int elements, int row, int column)
     return {terms[row * elements + column], row == column ? 0 : terms[column * elements + row]};
 }
 
-/// By L D L^H, in `work`, which is small enough that a library's call would cost more.
-double log_determinant(const float* terms, int elements, std::vector<Complex>& work)
+/// Adds left conj(right), each given as its real parts and then its imaginary ones.
+void add_products(const float* left, const float* right, int bins, float* __restrict real,
+                  float* __restrict imaginary)
 {
-    double loading = std::numeric_limits<float>::min();
-    for (int m = 0; m < elements; ++m) {
-        loading += rounding_loading * terms[m * elements + m] / elements;
+    for (int bin = 0; bin < bins; ++bin) {
+        real[bin] += left[bin] * right[bin] + left[bins + bin] * right[bins + bin];
+        imaginary[bin] += left[bins + bin] * right[bin] - left[bin] * right[bins + bin];
     }
+}
+
+/// values[k] becomes values[2 k] + values[2 k + 1], for the first `count`.
+void add_pairs(float* values, Index count)
+{
+    constexpr Index run = 64;
+    std::array<float, run> sums{};
+    for (Index first = 0; first < count; first += run) {
+        const Index size = std::min(run, count - first);
+        const float* pairs = values + 2 * first;
+        for (Index k = 0; k < size; ++k) {
+            sums[k] = pairs[2 * k] + pairs[2 * k + 1];
+        }
+        std::copy_n(sums.begin(), size, values + first);
+    }
+}
+
+/// Parts a spectrum into its real and then its imaginary parts, and adds its power to two sums.
+void take_apart(const float* spectrum, Index bins, float* __restrict parts, float* __restrict own,
+                float* __restrict all)
+{
+    for (Index bin = 0; bin < bins; ++bin) {
+        const float real = spectrum[2 * bin];
+        const float imaginary = spectrum[2 * bin + 1];
+        parts[bin] = real;
+        parts[bins + bin] = imaginary;
+        own[bin] += real * real + imaginary * imaginary;
+        all[bin] += real * real + imaginary * imaginary;
+    }
+}
+
+/// By Cholesky's method, in `work`, which is small enough that a library's call would cost more.
+double log_determinant(const float* terms, int elements, double loading, std::vector<Complex>& work)
+{
     double product = 1;
     double logarithm = elements * std::log(loading);
     for (int row = 0; row < elements; ++row) {
@@ -161,7 +197,18 @@ private:
             return std::numeric_limits<double>::infinity();
         }
         const double price = elements * (0.6 * elements + 2) + 3;
-        const double volume = log_determinant(terms, elements, work_) - elements * std::log(cells);
+        double power = 0;
+        for (int m = 0; m < elements; ++m) {
+            power += terms[m * elements + m];
+        }
+        // Where a few cells hold all the power, a covariance is singular whatever they hold.
+        constexpr double sparse_loading = 1e-2;
+        const bool sparse =
+            independence * power * power < 2.0 * elements * terms[tiling_.terms_ - 1];
+        const double loading = (sparse ? sparse_loading : rounding_loading) * power / elements +
+                               std::numeric_limits<float>::min();
+        const double volume =
+            log_determinant(terms, elements, loading, work_) - elements * std::log(cells);
         return independence * cells * volume + price;
     }
 
@@ -242,20 +289,11 @@ void Tiling::add(const std::complex<float>* spectra, std::ptrdiff_t stride)
     auto power = parts.col(parts.cols() - 1);
     power.setZero();
     for (Index row = 0; row < elements_; ++row) {
-        auto real = parts.col(2 * row);
-        auto imaginary = parts.col(2 * row + 1);
-        const std::complex<float>* spectrum = spectra + row * stride;
-        for (int bin = 0; bin < bins_; ++bin) {
-            real[bin] = spectrum[bin].real();
-            imaginary[bin] = spectrum[bin].imag();
-        }
-        power += real.square() + imaginary.square();
-        sums.col(row * elements_ + row) += real.square() + imaginary.square();
+        take_apart(reinterpret_cast<const float*>(spectra + row * stride), bins_,
+                   &parts(0, 2 * row), &sums(0, row * elements_ + row), power.data());
         for (Index column = 0; column < row; ++column) {
-            const auto other_real = parts.col(2 * column);
-            const auto other_imaginary = parts.col(2 * column + 1);
-            sums.col(row * elements_ + column) += real * other_real + imaginary * other_imaginary;
-            sums.col(column * elements_ + row) += imaginary * other_real - real * other_imaginary;
+            add_products(&parts(0, 2 * row), &parts(0, 2 * column), bins_,
+                         &sums(0, row * elements_ + column), &sums(0, column * elements_ + row));
         }
     }
     sums.col(terms_ - 1) += power.square();
@@ -280,9 +318,12 @@ void Tiling::close_row(std::size_t index)
     const Index columns = bins_ / closed.narrowest;
     closed.tiles.resize(closed.tiles.size() + columns * terms_);
     Sums row(&closed.tiles[closed.tiles.size() - columns * terms_], terms_, columns);
-    for (Index term = 0; term < terms_; ++term) {
-        row.row(term) = Sums(&open[term * bins_], closed.narrowest, columns).colwise().sum();
+    // Adding neighbours in place, over all terms at once, is far faster than many short sums.
+    float* values = open.data();
+    for (Index count = size / 2; count >= columns * terms_; count /= 2) {
+        add_pairs(values, count);
     }
+    row = Sums(values, columns, terms_).transpose();
     open.setZero();
 }
 

@@ -30,6 +30,12 @@ def unit_vectors(azimuth: Values | float, elevation: Values | float) -> Values:
     return np.stack([np.sin(around) * np.cos(up), np.cos(around) * np.cos(up), np.sin(up)], -1)
 
 
+def angles_of(unit: Values) -> tuple[float, float]:
+    """Azimuth and elevation, in degrees."""
+    x, y, z = unit
+    return float(np.degrees(np.arctan2(x, y))), float(np.degrees(np.arctan2(z, np.hypot(x, y))))
+
+
 class Finder:
     """Frequencies are in cycles a sample, from the centre. A `scale` is one over the centre's."""
 
@@ -83,7 +89,7 @@ class Finder:
         """The waves in each of a stack of covariances, as WAVE."""
         if len(live) < len(self.array):
             covariances = covariances[:, live][:, :, live]
-        parts = [np.zeros((0, len(WAVE)))]
+        parts = [np.zeros((0, len(WAVE_FIELDS.split())))]
         for scale in np.unique(scales):
             chosen = np.flatnonzero(scales == scale)
             rows = self.search(scale, live).find(

@@ -9,9 +9,9 @@ from .._types import Samples, Values
 from ..recordings import Recording
 from .covariance import Moments, cycles_of, moments_of
 from .finder import METHODS, Finder
-from .grouping import transmitters
 from .result import Directions
 from .sightings import Lookout, is_wide
+from .vetting import MINOR, transmitters
 
 #: Fewer snapshots than this for each element make too few tiles, however wide the band.
 LEAST_FOR_TILES = 128
@@ -92,7 +92,9 @@ def from_tiles(
     """For a wide band: each tile has its own steering, and the tiles vote."""
     lookout = Lookout(recording, finder, band, None)
     seen = lookout.sightings(method, jointly=True)
-    groups = transmitters(seen, finder, lookout.bins, by_band=False)
+    groups = transmitters(seen, finder, lookout.bins, lookout.live, by_band=False)
+    if sources is None:  # these are the directions of the whole recording, not of a moment in it
+        groups = [g for g in groups if len(g.members) > 2 or g.weight > MINOR * groups[0].weight]
     groups = sorted(groups[:sources], key=lambda group: -group.energy)
     places = [group.candidates(finder, lookout.live) for group in groups]
 

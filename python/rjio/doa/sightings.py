@@ -5,6 +5,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from .._loader import Tiling
 from .._types import Values
 from ..recordings import Recording
 from .finder import Finder, live_channels, unit_vectors
-from .spectrogram import Spectrogram
+from .spectrogram import leakage_of, runs_of
 
 #: One wave in one tile.
 SIGHTING = np.dtype(
@@ -29,6 +30,7 @@ SIGHTING = np.dtype(
         ("scale", float),  # its frequency over the centre's
         ("unit", float, 3),  # towards the source
         ("weight", float),  # the precision of that
+        ("alone", bool),  # the tile holds no other source
         ("crowded", bool),  # the tile holds as many sources as the array can count
     ]
 )
@@ -45,6 +47,14 @@ NARROW = 0.02
 LEAST_SIZE = 0.15
 #: With one dimension of noise, nothing checks a wave, and further sources may bend it.
 CROWDED_DOUBT = 0.02
+#: A wave so strong that its change across the tile shows over the noise may be seen as two.
+SMEARED_DOUBT = 0.012
+#: Frames in a block from which its background is taken.
+PROBES = 16
+#: A window's leak is alike in every bin. A tile's bins count as one, up to this far over it.
+LEAK_MARGIN = 30
+#: This far under the loudest bin lie the rounding errors of single precision.
+ROUNDING = 1e-11
 #: Past this many, like sightings are pooled.
 MOST_SIGHTINGS = 1 << 15
 
@@ -57,6 +67,20 @@ def power_of_two(value: float) -> int:
 def is_wide(finder: Finder, band: tuple[float, float]) -> bool:
     """Whether one wave looks like different ones from end to end of the band."""
     return finder.size * finder.stretch * (band[1] - band[0]) / np.sqrt(12) > NARROW
+
+
+class Block(NamedTuple):
+    first_frame: int
+    tiles: Values
+    covariances: Values
+    #: Each bin's usual power.
+    background: Values
+
+
+def sums_over(values: Values, first: Values, count: Values) -> Values:
+    """Of each run of bins. Differences of a running sum would lose the faint ones."""
+    edges = np.column_stack([first, first + count]).astype(int).ravel()
+    return np.add.reduceat(np.append(values, 0), edges)[::2]
 
 
 class Lookout:
@@ -84,7 +108,7 @@ class Lookout:
         # A slow stream leaves time for small tiles too: a second's worth takes at most a second.
         cells = 2 * min(recording.length, 8 * (finder.sample_rate or np.inf))
         area = power_of_two(np.clip(cells / AFFORDABLE_TILES, 8 * elements, 128 * elements))
-        slope = finder.size * finder.stretch / np.sqrt(12) / bins
+        self._slope = slope = finder.size * finder.stretch / np.sqrt(12) / bins
         widest = power_of_two(min(NARROW / slope, bins)) if slope else bins
         self._tiling = Tiling(elements, bins, area, widest)
 
@@ -96,8 +120,8 @@ class Lookout:
     ) -> Values:
         """As SIGHTING. `watch` is shown each run of frames."""
         found, count = [np.zeros(0, SIGHTING)], 0
-        for first, tiles, covariances in self._blocks(watch):
-            found.append(self._examine(first, tiles, covariances, method, jointly))
+        for block in self._blocks(watch):
+            found.append(self._examine(block, method, jointly))
             count += len(found[-1])
             if count > 2 * MOST_SIGHTINGS:
                 found = [pooled(np.concatenate(found), self._finder.size)]
@@ -107,35 +131,34 @@ class Lookout:
             self.noise = float(np.exp(np.average(np.log(seen["noise"]), weights=seen["area"])))
         return seen
 
-    def _blocks(
-        self, watch: Callable[[Values], object] | None
-    ) -> Iterator[tuple[int, Values, Values]]:
-        """Each block's first frame, its tiles and their covariances."""
+    def _blocks(self, watch: Callable[[Values], object] | None) -> Iterator[Block]:
         recording, hop = self._recording, self.bins // 2
-        spectrogram = Spectrogram(recording.channels, self.bins)
         total = recording.length // hop - 1
-        # Runs that fit the cache are transformed faster.
-        run = power_of_two((1 << 17) / (recording.channels * self.bins))
-        spectrogram.add(recording.read(0, hop))
         edges = [*range(0, total, BLOCK), total]
         if len(edges) > 2:  # the last block would be too short to show much
             edges[-2] = min(edges[-2], total - BLOCK // 2)
+        runs = runs_of(recording, self.bins, edges)
         gain = 0.0
         for first, last in pairwise(edges):
-            for frame in range(first, last, run):
-                samples = recording.read((frame + 1) * hop, min(run, last - frame) * hop)
-                spectra = spectrogram.add(samples)
+            frame, probes = first, []
+            while frame < last:
+                spectra = next(runs)
                 if watch:
                     watch(spectra)
                 # Fourth powers are summed in single precision, which only usual levels survive.
                 if not gain and (peak := float(abs(spectra).max())):
                     gain = 1 if 1e-4 < peak < 1e4 else 1 / peak
-                self._tiling.add(spectra if gain in (0, 1) else spectra * np.float32(gain))
-            yield first, *self._tiling.cut()
+                spectra = spectra if gain in (0, 1) else spectra * np.float32(gain)
+                self._tiling.add(spectra)
+                stride = (last - first) // PROBES + 1
+                probe = spectra[:, (first - frame) % stride :: stride]
+                probes.append(np.mean(probe.real**2 + probe.imag**2, axis=0))
+                frame += spectra.shape[1]
+            background = np.median(np.concatenate(probes), axis=0).astype(float)
+            yield Block(first, *self._tiling.cut(), background)
 
-    def _examine(
-        self, first: int, tiles: Values, covariances: Values, method: str, jointly: bool
-    ) -> Values:
+    def _examine(self, block: Block, method: str, jointly: bool) -> Values:
+        first, tiles, covariances, background = block
         frame, frames, column, columns, cells = tiles.T
         low = (column - 0.5) / self.bins - 0.5
         high = low + columns / self.bins
@@ -149,10 +172,20 @@ class Lookout:
         inside = np.minimum(high, self._band[1]) - np.maximum(low, self._band[0])
         valid &= inside >= np.minimum(high - low, self._band[1] - self._band[0]) / 2
         valid &= (scales > 0.5) | (self._finder.size * scales > LEAST_SIZE)
-        chosen = np.flatnonzero(valid)
+        if is_wide(
+            self._finder, (-0.5, 0.5)
+        ):  # the outermost bins hear the far end of the band too
+            valid &= (column + columns > 4) & (column < self.bins - 4)
+        powers = covariances.diagonal(0, 1, 2).real.mean(axis=1)
         # Tiles are many, and are chosen for looking unusual, so each must prove more than usual.
-        # A strong signal's own ups and downs lower the count too, so it has a floor.
-        snapshots = np.maximum(cells / 2, np.minimum(frames * columns / 2, 8 * len(live)))
+        # A strong signal's own ups and downs lower `cells` too, which the background's do not.
+        level = background / (background.max() or 1) + 1e-15
+        filled = sums_over(level, column, columns) ** 2 / sums_over(level**2, column, columns)
+        snapshots = np.maximum(cells / 2, np.minimum(frames * filled / 2, 8 * len(live)))
+        valid &= powers > ROUNDING * background.max()
+        leaky = powers * columns < LEAK_MARGIN * sums_over(leakage_of(background), column, columns)
+        snapshots[leaky] = np.minimum(snapshots, frames / 2)[leaky]
+        chosen = np.flatnonzero(valid & (snapshots >= 2 * len(live)))
         waves = self._finder.waves(
             covariances[chosen], snapshots[chosen], scales[chosen], live, method, None, jointly
         )
@@ -169,8 +202,14 @@ class Lookout:
         seen["start"] = np.where(start < hop, 0, start)
         seen["stop"] = np.where(stop > length - 1.5 * hop, length, stop)
         seen["area"] = (frames * columns)[tile] / 2
+        # Two waves that are nearly one can trade more power than the tile holds.
+        seen["power"] = np.minimum(seen["power"], powers[tile])
+        seen["alone"] = waves["sources"] == 1
         seen["crowded"] = (waves["sources"] + 1 == len(live)) & (waves["sources"] > 1)
         seen["doubt"] += CROWDED_DOUBT * seen["crowded"]
+        spread = self._slope * (columns[tile] + 2)  # with the window's own width
+        smeared = spread**2 * len(live) * seen["power"] > seen["noise"]
+        seen["doubt"] += SMEARED_DOUBT * (smeared & ~seen["alone"])
         seen["weight"] = scales[tile] ** 2 / (seen["doubt"] + 1e-4)
         seen["unit"] = unit_vectors(waves["azimuth"], waves["elevation"])
         return seen

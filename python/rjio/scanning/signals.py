@@ -8,9 +8,9 @@ from .._loader import Array
 from .._types import Samples, Values
 from ..doa.covariance import cycles_of
 from ..doa.finder import Finder
-from ..doa.grouping import transmitters
 from ..doa.result import describe_ambiguity, describe_fit
 from ..doa.sightings import Lookout
+from ..doa.vetting import transmitters
 from ..recordings import Recording
 
 
@@ -75,7 +75,8 @@ def scan(
     finder, rate = Finder(array, known_rate, elevation), known_rate or 1
     lookout = Lookout(recording, finder, cycles_of(band, known_rate), bins)
     signals = []
-    for group in transmitters(lookout.sightings(watch=watch), finder, lookout.bins, by_band=True):
+    seen = lookout.sightings(watch=watch)
+    for group in transmitters(seen, finder, lookout.bins, lookout.live, by_band=True):
         (low, high), (start, stop) = group.band, group.time
         place, *others = group.candidates(finder, lookout.live)
         extent = low * rate, high * rate, start / rate, stop / rate
