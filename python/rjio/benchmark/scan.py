@@ -55,8 +55,8 @@ def main() -> None:
             ratio = processor / seconds_of(partial(transform, recording))[1]
             peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
             print(
-                f"{name}  {length:9d}  {length / wall / 1e6:4.1f}  {length / processor / 1e6:22.1f}  "
-                f"{ratio:20.1f}  {peak:7.0f}"
+                f"{name}  {length:9d}  {length / wall / 1e6:4.1f}  "
+                f"{length / processor / 1e6:22.1f}  {ratio:20.1f}  {peak:7.0f}"
             )
 
 
