@@ -25,11 +25,11 @@ def test_every_floor_of_the_scoreboard_holds(shared, seed):
     assert float(row[3]) - float(row[4]) >= 4.5
 
 
-def test_auto_holds_its_floors_over_all_recordings(shared):
-    call = [sys.executable, "-B", shared / "scoreboard/air", "auto"]
+def test_auto_and_rjio_hold_their_floors_over_all_recordings(shared):
+    call = [sys.executable, "-B", shared / "scoreboard/air", "auto", "rjio-rls"]
     result = subprocess.run(call, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout
-    assert "auto: lone lost 0," in result.stdout
+    assert result.stdout.count(": lone lost 0,") == 2
 
 
 @pytest.mark.parametrize("number", [92, 101, 104, 105, 106, 112, 117, 118])

@@ -23,6 +23,21 @@ def test_samples_have_the_covariance_that_the_truth_states(waveform):
     )
 
 
+@pytest.mark.parametrize(
+    ("waveform", "released"),
+    [
+        ("gaussian", -3.923259 + 4.842547j),
+        ("qpsk", -4.697842 - 0.094787j),
+        ("tone", 1.454309 + 0.777885j),
+    ],
+)
+def test_a_seed_gives_the_samples_that_it_gave_in_version_1_0(waveform, released):
+    errors = {"gain_error_db": 1, "phase_error": 3, "pointing_error": 1, "position_error": 0.01}
+    interferers = [(-35, 10), (50, 5, 1000, 3001), 70]
+    scene = Scene(LINE, 10, interferers, 7, waveform, waveform, 0.01, 2, 2, **errors)
+    assert scene.draw(3000, 3).samples[-1, 0] == pytest.approx(released, abs=1e-4)
+
+
 def test_mismatch_has_the_stated_spread():
     def draws(**options):
         scene = Scene(LINE, 0, [30], **options)
