@@ -105,6 +105,9 @@ def leave_capture(path: Path, samples: Samples) -> None:
     )
     with open_output(path, source, samples.shape[1], DESCRIPTION) as append:
         append(samples)
+
+
+def suggest_commands(path: Path) -> None:
     given = f"{shlex.quote(str(path))} --array {ARRAY_SPEC}"
     if not path.suffix.startswith(".sigmf"):
         given += f" --sample-rate {RATE:g}"
@@ -207,6 +210,8 @@ def run(args: argparse.Namespace) -> None:
         if args.capture:
             raise
         warnings.warn(f"no capture was left ({error}): name one with --capture", stacklevel=1)
+    else:
+        suggest_commands(capture)
     if not picture:
         from matplotlib import pyplot
 
