@@ -32,7 +32,8 @@ def test_clicks_keys_and_commands_move_every_control(tmp_path):
     inside = abs(frequencies - [200, 200, -300]) < [40, 60, 50]
     spectra = np.fft.fft(scene.waveforms, axis=0) * inside / np.sqrt(inside.mean(axis=0))
     scene.waveforms = np.fft.ifft(spectra, axis=0)
-    said = played(tmp_path, "busy_band", scene.mixed(1), "--sample-rate", "1M", "--look", "-70")
+    start = ("--sample-rate", "1M", "--look", "-70", "--sector", "10")
+    said = played(tmp_path, "busy_band", scene.mixed(1), *start)
 
     options = said.split("gr-rjio beamform")[1].splitlines()[0].split()
     chosen = dict(zip(options[::2], options[1::2], strict=True))

@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> None:
     from PyQt5 import QtWidgets
 
     from ..gui.console import BUFFER_SNAPSHOTS, console
-    from ..gui.survey import USUAL_RATE
+    from ..gui.survey import ROWS_A_SECOND, USUAL_RATE
 
     application = QtWidgets.QApplication.instance() or QtWidgets.QApplication(["gr-rjio"])
     latency = AUTO_LATENCY if args.algorithm == "auto" else 0
@@ -74,9 +74,10 @@ def run(args: argparse.Namespace) -> None:
     )
     source = recording_source(recording, repeat=True, vector_output=True)
     source.set_min_output_buffer(0, READ_AHEAD_SAMPLES // len(array))
-    throttle = blocks.throttle(
-        gr.sizeof_gr_complex * len(array), recording.sample_rate or USUAL_RATE
-    )
+    rate = recording.sample_rate or USUAL_RATE
+    throttle = blocks.throttle(gr.sizeof_gr_complex * len(array), rate)
+    # At the rates of sound, a whole buffer would be seconds at a time.
+    throttle.set_max_noutput_items(max(round(rate / ROWS_A_SECOND / 2), 1))
     throttle.set_min_output_buffer(0, BUFFER_SNAPSHOTS)
     top = gr.top_block("view")
     top.connect(source, throttle, viewer)

@@ -136,14 +136,15 @@ class BandView(pg.GraphicsLayoutWidget):
             line.setValue(position)
 
     def name_signals(self, signals: Sequence[Signal]) -> None:
-        """Writes each one's azimuth over it; those that share a place share a label."""
+        """Writes each one's azimuth over it; of labels that would overlap, the strongest stays."""
         for name in self._names:
             self.spectrum.removeItem(name)
         self._names = []
         grid, levels = self.before.getData()
         if grid is None:
             return
-        for group in by_channel(signals):
+        taken: list[QtCore.QRectF] = []
+        for group in sorted(by_channel(signals), key=lambda group: -group[0].snr_db):
             words = (
                 f'<b style="color: {direction_colour(signal.azimuth, self._span).name()}">'
                 f"{degrees(signal.azimuth)}</b>"
@@ -154,6 +155,9 @@ class BandView(pg.GraphicsLayoutWidget):
             name.setPos(centre, levels[abs(grid - centre) < self._scale.width / 40].max())
             self.spectrum.addItem(name, ignoreBounds=True)
             self._names.append(name)
+            place = name.sceneBoundingRect()
+            name.setVisible(not any(place.intersects(other) for other in taken))
+            taken += [place] * name.isVisible()
 
     def _on_drag(self) -> None:
         self.dragged.emit(*map(self._scale.frequency, self.band.getRegion()))

@@ -191,7 +191,7 @@ class Survey(gr.basic_block):
 
     def _list_signals(self, samples: Samples, metadata: dict[str, Any]) -> None:
         now = metadata["offset"] // self._period
-        heard = scan(samples, self._array, self._known_rate, bins=BINS) if samples.any() else []
+        heard = scan(samples, self._array, self._known_rate) if samples.any() else []
         missed = [
             (old, then)
             for old, then in self._sightings
