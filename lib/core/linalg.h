@@ -59,6 +59,7 @@ public:
     void solve_in_place(Eigen::Ref<Vector> result) const;
     Matrix solve_columns(const Matrix& right) const;
     Matrix inverse() const;
+    double log_determinant() const { return 2 * lower_.diagonal().real().array().log().sum(); }
     /// The minimum-variance weights with unit gain for this vector.
     Vector distortionless(const Vector& steering) const;
     /// Becomes the factor of (decay L L^H + vector vector^H), in quadratic time. Spoils the vector.
