@@ -72,6 +72,8 @@ def test_a_shared_offset_is_no_source_but_a_carrier_at_the_centre_is():
     assert "DC offset" in found.warning
     found = rjio.find_directions(x + 6 * LINE.steering(40), LINE)
     assert found.azimuths == pytest.approx([40, -25], abs=0.2)
+    steady = np.tile(LINE.steering(5), (100, 1))
+    assert rjio.find_directions(steady, LINE).azimuths == pytest.approx([5], abs=0.01)
 
 
 @pytest.mark.parametrize(

@@ -55,9 +55,11 @@ def spectrum_in(samples: Samples, band: tuple[float, float]) -> Values:
 def independent_share(spectrum: Values, covariance: Values) -> float:
     """The share of these bins that the noise fills, judged where the array hears least."""
     powers = abs(spectrum @ np.linalg.eigh(covariance)[1][:, 0].conj()) ** 2
-    powers /= powers.max() or 1
+    if not powers.any():
+        return 1.0
+    powers /= powers.max()
     # The powers of a flat spectrum are exponential, so their mean square is twice the squared mean.
-    return float(min(2 * powers.mean() ** 2 / (np.mean(powers**2) or 1), 1))
+    return float(min(2 * powers.mean() ** 2 / np.mean(powers**2), 1))
 
 
 def moments_of(recording: Recording, band: tuple[float, float]) -> Moments:

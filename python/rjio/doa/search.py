@@ -121,12 +121,13 @@ def from_tiles(
 def is_carrier(offset: Values, finder: Finder, live: tuple[int, ...]) -> bool:
     """Whether a constant is too like a plane wave for chance, and unlike a shared offset."""
     unit = offset[list(live)] / (np.linalg.norm(offset[list(live)]) or 1)
-    if not unit.any() or abs(unit.sum()) ** 2 > len(live) / 2:
+    if not unit.any():
         return False
     search = finder.search(1.0, live)
-    share = search.nearest(unit[None])[0, 2]
+    misfit = max(1 - search.nearest(unit[None])[0, 2], 1e-3)  # no less than the grid's own
+    unshared = 1 - abs(unit.sum()) ** 2 / len(live)
     spare = len(live) - 1 - (1 + search.searches_elevation) / 2
-    return bool(max(1 - share, 1e-3) ** spare * len(live) < 1e-3)
+    return bool(misfit**spare * len(live) < 1e-3 and misfit < unshared / 10)
 
 
 def from_covariance(
