@@ -33,6 +33,7 @@ dependencies:
   - pyqt 5.*
   - pyqtgraph
   - pysoundfile
+  - qwt 6.3.0 *_0  # later builds are for Qt 6, beside which the Qt 5 sinks of GNU Radio abort
   - scipy
   - threadpoolctl
   - tqdm
