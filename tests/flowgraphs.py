@@ -5,8 +5,8 @@ import subprocess
 import sys
 
 import yaml
-from gnuradio import gr
 from gnuradio.grc.core.platform import Platform
+from gnuradio.rjio.cli.doctor import companion_settings
 from support import ROOT
 
 XVFB = ("xvfb-run", "-a", "-s", "-screen 0 1280x720x24")
@@ -14,7 +14,7 @@ XVFB = ("xvfb-run", "-a", "-s", "-screen 0 1280x720x24")
 
 @functools.cache
 def companion():
-    platform = Platform(name="tests", prefs=gr.prefs(), version=gr.version())
+    platform = Platform(name="tests", **companion_settings())
     platform.build_library()
     return platform
 

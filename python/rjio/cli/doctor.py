@@ -137,18 +137,21 @@ def check_python_path() -> Finding:
     return Finding(str(PACKAGE))
 
 
-def companion_block_paths() -> list[Path]:
+def companion_settings() -> dict[str, object]:
+    """The arguments that Companion's Config and Platform need, in this version of it."""
     from gnuradio import gr
     from gnuradio.grc.core.Config import Config
 
     settings = {"version": gr.version(), "prefs": gr.prefs()}
     if "install_prefix" in inspect.signature(Config).parameters:  # 3.10.12 has it, 3.10.5 not
         settings["install_prefix"] = gr.prefix()
-    return [Path(folder) for folder in Config(**settings).block_paths]
+    return settings
 
 
 def check_block_path() -> Finding:
-    searched = companion_block_paths()
+    from gnuradio.grc.core.Config import Config
+
+    searched = [Path(folder) for folder in Config(**companion_settings()).block_paths]
     ours = next(
         (prefix / BLOCKS for prefix in PACKAGE.parents if (prefix / BLOCKS / A_BLOCK).exists()),
         None,
