@@ -3,6 +3,7 @@
 Runs a Qt flowgraph until CONDITION, a Python expression on `top`, holds.
 """
 
+import ctypes
 import runpy
 import subprocess
 import sys
@@ -32,11 +33,15 @@ def tone_db(audio, frequency):
 
 
 def retire(window):
-    """A stock Qt sink of GNU Radio 3.10.5 can crash at exit if its widget is open, or freed."""
+    """A stock Qt sink of GNU Radio can crash at exit if its widget is open, or freed."""
     for widget in window.findChildren(QtWidgets.QWidget):
         if widget.inherits("DisplayForm"):
             widget.close()
     sip.transferto(window, None)
+    # In 3.10.12 a number sink closes its widget even after the application has gone.
+    for block in vars(window).values():
+        if type(block).__module__.startswith("gnuradio.qtgui.qtgui_python"):
+            ctypes.pythonapi.Py_IncRef(ctypes.py_object(block))
 
 
 script, condition, picture, *settings = sys.argv[1:]
