@@ -86,3 +86,11 @@ def test_a_conda_environment_does_not_borrow_the_systems_eigen(tmp_path):
     error = configuration_error(tmp_path, CONDA_PREFIX=str(tmp_path))
     assert "needs Eigen 3.4 or later, and found none" in error
     assert f"conda env update -p {tmp_path}" in error
+
+
+def test_no_source_uses_a_name_that_eigen_5_moved():
+    """The conda stage would say so too, but only at the end of CI. Eigen::seqN works in both."""
+    sources = [path for path in ROOT.glob("lib/**/*.*") if path.suffix in (".cc", ".h")]
+    moved = re.compile(r"Eigen::(all|last|lastp1|lastN)\b")
+    assert sources
+    assert [path.name for path in sources if moved.search(path.read_text())] == []

@@ -68,7 +68,7 @@ std::vector<Matrix> independent_groups(const Matrix& snapshots)
         }
     }
     if (!gaussian.empty()) {
-        groups.emplace_back(mixing(Eigen::all, gaussian));
+        groups.emplace_back(mixing(Eigen::seqN(0, mixing.rows()), gaussian));
     }
     return groups;
 }
