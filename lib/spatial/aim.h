@@ -39,7 +39,8 @@ struct Aim {
     RealVector phase_slope(double azimuth) const;
 };
 
-/// The sector of a user who states none.
+/// The sector of a user who states none: how well an antenna is pointed by eye. Reach widens it to
+/// the main lobe where no source lies inside.
 double default_sector(const Aim& aim);
 
 } // namespace gr::rjio::kernel

@@ -74,8 +74,11 @@ Reach::Reach(const Aim& aim, int beam)
     constexpr double thinnest_plane = 0.05; // wavelengths; a line laid out by hand is thinner
     const auto [length, breadth] = length_and_breadth(aim.array);
     if (!aim.sector_stated) {
-        left_ = std::max(left_, lobe_width(aim, look_, -1));
-        right_ = std::max(right_, lobe_width(aim, look_, 1));
+        const double left = lobe_width(aim, look_, -1);
+        const double right = lobe_width(aim, look_, 1);
+        left_ = std::max(left_, left);
+        right_ = std::max(right_, right);
+        lobe_ = (left + right) / 2;
         if (breadth > thinnest_plane) {
             lowest_ = std::min(lowest_, 0.0);
             highest_ = std::max(highest_, highest_elevation);
@@ -171,9 +174,8 @@ double Reach::width(double misfit) const
         return aim_.sector;
     }
     // A wave's response falls by about the square of its offset, in units of the lobe's width.
-    const double lobe = (lobe_width(aim_, look_, -1) + lobe_width(aim_, look_, 1)) / 2;
     const double stretch = std::sqrt((misfit_tolerance - 1) * std::max(misfit, 0.0));
-    return (left_ + right_) / 2 + lobe * std::min(stretch, 1 - lobe_edge);
+    return (left_ + right_) / 2 + lobe_ * std::min(stretch, 1 - lobe_edge);
 }
 
 } // namespace gr::rjio::kernel

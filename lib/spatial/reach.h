@@ -40,7 +40,8 @@ private:
     double look_;
     double left_; // degrees from the look
     double right_;
-    double lowest_; // elevations
+    double lobe_ = 0; // the main lobe's half width
+    double lowest_;   // elevations
     double highest_;
     int azimuths_;
     int elevations_;

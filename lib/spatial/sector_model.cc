@@ -37,9 +37,11 @@ Vector SectorModel::solve(const Vector& vector, double error) const
 SectorModel::Fit SectorModel::best_within(const Matrix& basis, double least_error) const
 {
     constexpr int most_rounds = 8;
+    constexpr double usual_misfit = 0.03; // where the search for the error starts
+    constexpr double settled = 0.2;       // a change in its log that moves the fit no more
     const auto elements = static_cast<double>(basis.rows());
     const double beyond = elements - static_cast<double>(sector_.values.size());
-    Fit fit{basis.col(0), std::max(0.03 / elements, least_error), 0, 0};
+    Fit fit{basis.col(0), std::max(usual_misfit / elements, least_error), 0, 0};
     for (int round = 1;; ++round) {
         if (basis.cols() > 1) {
             fit.vector =
@@ -57,7 +59,7 @@ SectorModel::Fit SectorModel::best_within(const Matrix& basis, double least_erro
                              (variances.inverse().sum() + beyond / fit.error);
         const double next = std::clamp(fit.error * ratio * std::sqrt(ratio), least_error,
                                        std::max(least_error, 1.0));
-        if (round == most_rounds || std::abs(std::log(next / fit.error)) < 0.2) {
+        if (round == most_rounds || std::abs(std::log(next / fit.error)) < settled) {
             return fit;
         }
         fit.error = next;
@@ -73,7 +75,9 @@ double plane_wave_evidence(Index elements, double residual)
 
 double least_evidence(Index elements)
 {
-    return std::min(1.5, 0.6 * plane_wave_evidence(elements, 0.5));
+    constexpr double enough = 1.5;   // odds of 4 to 1, whatever the size
+    constexpr double discount = 0.6; // a sector's evidence is thinner than one wave's
+    return std::min(enough, discount * plane_wave_evidence(elements, 0.5));
 }
 
 } // namespace gr::rjio::kernel

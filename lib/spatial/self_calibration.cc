@@ -8,6 +8,13 @@ namespace gr::rjio::kernel
 namespace
 {
 
+/// Unit vectors that share more than this are one source.
+constexpr double twin = 0.95;
+/// A misfit counts if it is this many times what chance gives, and gains if they cut it as much.
+constexpr double least_improvement = 3;
+/// Each round gains a digit or more, and a few reach the floor of chance.
+constexpr int rounds = 3;
+
 double median(std::vector<double> values)
 {
     const auto middle = values.begin() + static_cast<Index>(values.size()) / 2;
@@ -69,7 +76,7 @@ bool any_merged(const std::vector<Arrival>& arrivals)
 {
     for (auto one = arrivals.begin(); one != arrivals.end(); ++one) {
         const auto is_twin = [&](const Arrival& other) {
-            return std::norm(one->vector.dot(other.vector)) > 0.95;
+            return std::norm(one->vector.dot(other.vector)) > twin;
         };
         if (std::any_of(arrivals.begin(), one, is_twin)) {
             return true;
@@ -108,12 +115,10 @@ Vector self_calibrate(const Subspace& subspace, const DirectionSearch& search,
     });
     const double by_chance = median(chance);
     const double before = median_residual(arrivals);
-    if (before < 3 * by_chance + 1e-8) {
+    if (before < least_improvement * by_chance + 1e-8) {
         return ones;
     }
 
-    constexpr int rounds = 3;
-    constexpr double least_improvement = 3;
     const double overfit = static_cast<double>(equations) / static_cast<double>(spare);
     const Matrix sources = subspace.source_vectors();
     Vector gains = ones;

@@ -14,15 +14,15 @@ namespace
 /// Sources that stand well above the rest have a subspace of their own, so their misfit shows.
 double error_of_strongest(const Subspace& subspace, const DirectionSearch& search)
 {
-    constexpr double well_calibrated = 0.005;
-    constexpr double like_no_plane_wave = 0.3;
+    constexpr double well_calibrated = 0.005; // the misfit of gains that err by 7%
+    constexpr double well_above = 0.25;       // 6 dB between neighbouring eigenvalues
     const Index elements = subspace.elements();
     for (Index strong = 1; strong < std::max<Index>(elements - 1, 2); ++strong) {
         const double ratio = subspace.values[strong] / subspace.values[strong - 1];
-        if (ratio < 0.25 || elements == 2) {
+        if (ratio < well_above || elements == 2) {
             const auto arrivals = search.find(subspace.vectors.leftCols(strong));
-            const double residual =
-                arrivals.empty() ? like_no_plane_wave : arrivals[arrivals.size() / 2].residual;
+            const double residual = arrivals.empty() ? DirectionSearch::greatest_residual
+                                                     : arrivals[arrivals.size() / 2].residual;
             // Weaker sources bend the subspace too, though not that of a pair, whose gains it
             // evens.
             const double from_weaker = elements == 2 ? 0 : ratio * ratio / 2;
@@ -89,7 +89,8 @@ Whitening Survey::whitening_for(const Vector& unit) const
     constexpr Index most_noise_dimensions = 12; // bounds the cost on large arrays
     const Vector weights =
         cautious_weights(subspace.values, adjoint_product(subspace.vectors, unit), 1);
-    const double faint = 0.05 * subspace.values.dot(weights.cwiseAbs2());
+    constexpr double inaudible = 0.05; // of the output's power
+    const double faint = inaudible * subspace.values.dot(weights.cwiseAbs2());
     const Index audible = (subspace.values.head(subspace.distinct).array() > faint).count();
     return {subspace,
             std::clamp(audible, subspace.sources, subspace.sources + most_noise_dimensions)};
@@ -104,7 +105,7 @@ double Survey::error_of(const Arrival& arrival) const
 double Survey::plane_wave_misfit(const Vector& unit) const
 {
     const auto waves = search.find(unit.cwiseQuotient(gains).normalized());
-    return waves.empty() ? 0.3 : waves.front().residual;
+    return waves.empty() ? DirectionSearch::greatest_residual : waves.front().residual;
 }
 
 bool Survey::admits(const Reach& reach, const Vector& unit) const

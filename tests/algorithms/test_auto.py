@@ -110,3 +110,89 @@ def test_steering_picks_up_another_source_at_once():
     beamformer = trained("auto", scene.x)
     beamformer.look = -34
     assert scene.loss(beamformer.weights) < 0.5
+
+
+def modulated(rng, vectors, levels, length=16_384):
+    """QPSK sources at these levels (dB) over unit noise, and the first one's symbols."""
+    symbols = 1j ** rng.integers(4, size=(length, len(levels)))
+    x = symbols * 10 ** (np.array(levels) / 20) @ np.array(vectors)
+    return (x + gaussian(rng, *x.shape)).astype(np.complex64), symbols[:, 0]
+
+
+def loss_against_told(beamformer, x, wanted):
+    told = x @ np.linalg.lstsq(x, wanted, rcond=None)[0]
+    return measured_sinr(told, wanted) - measured_sinr(x @ beamformer.weights.conj(), wanted)
+
+
+@pytest.mark.parametrize(("elements", "miss"), [(4, -13), (5, 10), (8, 7), (16, -4)])
+def test_the_default_sector_reaches_across_the_main_lobe(elements, miss):
+    scene = Mixture(((10 + miss, 0), (-45, 10)), elements, snr=20)
+    beamformer = trained("auto", scene.x)
+    assert scene.loss(beamformer.weights) < 0.5
+    assert beamformer.status["azimuth"] == pytest.approx(10 + miss, abs=0.3)
+    assert abs(miss) < beamformer.status["sector"] < 1.5 * 65 / elements
+
+
+def test_of_two_sources_in_the_main_lobe_the_nearer_is_wanted():
+    scene = Mixture(((15, 0), (2, 10)), snr=20)
+    assert scene.loss(trained("auto", scene.x).weights) < 0.5
+
+
+def test_a_stated_sector_is_a_limit_and_the_warning_names_the_cure():
+    scene = Mixture(((17, 0), (-45, 10)), snr=20)
+    beamformer = trained("auto", scene.x, sector=2)
+    status = beamformer.status
+    assert (status["wanted_present"], status["sector"]) == (False, 2)
+    assert np.isnan(status["sinr_db"])
+    assert "azimuth 17," in status["warning"]
+    beamformer.sector = 10
+    assert scene.loss(beamformer.weights) < 0.5
+    assert beamformer.status["warning"] == ""
+
+
+@pytest.mark.parametrize("elevation", [30, 65])
+def test_a_circle_keeps_a_gaussian_signal_from_above(elevation):
+    array, scene = rjio.uca(6, 0.45), Mixture(elements=6, snr=20)
+    scene.vectors = np.array([array.steering(71, elevation), 3 * array.steering(200)])
+    assert scene.loss(trained("auto", scene.mixed(1), 70, array).weights) < 1.5
+
+
+@pytest.mark.parametrize("levels", [[20], [20, 20], [15, 25]])
+def test_a_transmitter_that_is_mostly_echoes_is_kept_without_a_warning(levels):
+    rng = np.random.default_rng(len(levels))
+    for _ in range(8):
+        waves, echoes = LINE.steering([10, -40]), gaussian(rng, 2, 8)
+        echoes -= echoes @ np.linalg.pinv(waves) @ waves
+        echoes *= np.sqrt(1.5 * 8) / np.linalg.norm(echoes, axis=1, keepdims=True)  # a fit of 0.4
+        x, wanted = modulated(rng, (waves + echoes)[: len(levels)], levels)
+        beamformer = trained("auto", x)
+        assert loss_against_told(beamformer, x, wanted) < 1
+        assert beamformer.status["warning"] == ""
+
+
+def test_uneven_noise_is_weighed_and_is_no_source():
+    scene = Mixture(((10, 0),), 4, snr=30)
+    scene.floor *= [1, 3.5, 2.5, 1]
+    beamformer = trained("auto", scene.mixed(1))
+    assert loss_against_told(beamformer, scene.mixed(1), scene.waveforms[:, 0]) < 0.3
+    assert (beamformer.status["sources"], list(beamformer.status["interferers"])) == (1, [])
+
+
+OVERFITS = pytest.mark.xfail(
+    reason="tracking takes over, on windows of too few independent samples"
+)
+
+
+@pytest.mark.parametrize(
+    "width", [1 / 3, pytest.param(1 / 20, marks=OVERFITS), pytest.param(1 / 100, marks=OVERFITS)]
+)
+def test_filtered_noise_is_no_source_and_the_sinr_stays_true(width):
+    scene = Mixture(length=60_000)
+    x = np.fft.ifft(np.fft.fft(scene.x.T) * (abs(np.fft.fftfreq(60_000)) < width / 2)).T
+    beamformer = trained("auto", x)
+    assert beamformer.status["sources"] == 2
+    assert beamformer.status["sinr_db"] == pytest.approx(scene.sinr(beamformer.weights), abs=1.5)
+
+
+def test_the_sinr_is_unknown_where_no_noise_can_be_seen():
+    assert np.isnan(trained("auto", Mixture(elements=2).x).status["sinr_db"])

@@ -10,15 +10,32 @@ namespace gr::rjio::kernel
 namespace
 {
 
+/// Snapshots. The sampling loss is then under 0.1 dB, and solves cost less than gathering does.
+constexpr int default_memory = 32768;
+/// The weight, in snapshots, that the past keeps after a sudden change; at least four an element.
+constexpr double kept_after_change = 256;
+/// After a drift it keeps a quarter of its weight, but enough to place the sources closely.
+constexpr double kept_after_drift = 2048;
+/// An early solve costs about as much as gathering this many snapshots for each element.
+constexpr int solve_cost = 128;
+/// Early solves are rationed, so that a restless scene cannot stall the stream.
+constexpr int most_early_solves = 8;
+
+/// The share by which a record of this weight grows between solves. A short one gains most by them.
+double growth(double weight)
+{
+    return weight < 512 ? 0.125 : weight < 4096 ? 0.25 : weight < 16384 ? 0.5 : 1;
+}
+
 /// Gathers the statistics that the beams share, and decides when to solve. See docs/auto.md.
 class Auto final : public Algorithm
 {
 public:
     Auto(const Aim& aim, OptionReader& options)
-        : Algorithm(options, {32768, 32768}), elements_(aim.elements()),
+        : Algorithm(options, {default_memory, default_memory}), elements_(aim.elements()),
           covariance_(elements_, pace().memory), reservoir_(elements_, pace().memory),
           detector_(pace().memory), positions_(aim.array.positions()), search_(aim),
-          early_solve_cost_(128 * std::max(elements_, 8)),
+          early_solve_cost_(solve_cost * std::max(elements_, 8)),
           allowance_(most_early_solves * early_solve_cost_)
     {
         for (int beam = 0; beam < static_cast<int>(aim.looks.size()); ++beam) {
@@ -31,8 +48,9 @@ public:
         const Change change = detector_.observe(frame);
         if (change != Change::none) {
             // The past must not outweigh the change, yet it still places the other sources.
-            const double kept =
-                change == Change::sudden ? 256 : std::max(covariance_.weight() / 4, 2048.0);
+            const double kept = change == Change::sudden
+                                    ? kept_after_change
+                                    : std::max(covariance_.weight() / 4, kept_after_drift);
             covariance_.limit_weight(std::max(kept, 4.0 * elements_));
             reservoir_.limit(covariance_.weight());
             changed_ = true;
@@ -48,8 +66,7 @@ public:
     std::int64_t next_interval(std::int64_t /*learnt*/) const override
     {
         const double weight = covariance_.weight();
-        const double share = weight < 512 ? 0.125 : weight < 4096 ? 0.25 : weight < 16384 ? 0.5 : 1;
-        const double interval = std::max(share * weight, elements_ / 2.0 + 2);
+        const double interval = std::max(growth(weight) * weight, elements_ / 2.0 + 2);
         return static_cast<std::int64_t>(std::min<double>(interval, pace().update_interval));
     }
 
@@ -58,6 +75,7 @@ public:
         begin_solve();
         const Matrix covariance = covariance_.mean();
         const double snapshots = covariance_.snapshots();
+        // With fewer, the least eigenvalues are too scattered to count sources by.
         const double fewest = elements_ + std::max(elements_ / 2, 8);
         if (snapshots < fewest) {
             for (Index k = 0; k < weights.cols(); ++k) {
@@ -109,9 +127,6 @@ public:
     Status status(int beam) const override { return beams_[beam].status(); }
 
 private:
-    /// Early solves are rationed, so that a restless scene cannot stall the stream.
-    static constexpr int most_early_solves = 8;
-
     int elements_;
     Covariance covariance_;
     Reservoir reservoir_;

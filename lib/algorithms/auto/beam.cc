@@ -11,6 +11,18 @@ namespace
 
 /// Above this a signal is seen too clearly to be mistaken.
 constexpr double clear_sinr = 4;
+/// Weights that give a source under this gain (-6 dB) were rejecting it.
+constexpr double rejected_gain = 0.25;
+/// A source with less than this outside an earlier subspace was there already.
+constexpr double novelty = 0.1;
+/// Two measures of closeness within this ratio of each other are a tie.
+constexpr double tie = 0.9;
+/// A gain that changes by more than this factor between solves belongs to another signal.
+constexpr double greatest_drift = 2;
+/// Each solve removes sqrt(easing_age / age) of the gain's error, as the estimates' own error
+/// falls, but always enough to follow a slow change.
+constexpr double easing_age = 128;
+constexpr double least_easing = 0.1;
 
 } // namespace
 
@@ -31,9 +43,8 @@ void Beam::steer(const Aim& aim, int beam)
     }
     Beam steered(aim, beam);
     const Vector wanted = held_.cwiseQuotient(gains_).normalized();
-    constexpr double no_further = 0.9;
     if (held_weights_.size() > 0 &&
-        steered.focus_.reach().closeness(wanted) > no_further * focus_.reach().closeness(wanted)) {
+        steered.focus_.reach().closeness(wanted) > tie * focus_.reach().closeness(wanted)) {
         steered.held_ = held_;
         steered.gains_ = gains_;
         // A wider sector asks for a source that was being rejected.
@@ -79,8 +90,7 @@ Vector Beam::solve(const Survey& survey, const Record& record)
         weights = survey.distortionless(held_);
         if (survey.output_sinr(weights) > clear_sinr &&
             !survey.admits(focus_.reach(), held_.normalized())) {
-            // What an earlier, shorter record took for the signal has turned out to be an
-            // interferer.
+            // What a shorter record took for the signal has turned out to be an interferer.
             held_ = presumed_;
             held_weights_.resize(0);
             weights = survey.distortionless(held_);
@@ -104,9 +114,9 @@ bool Beam::was_interferer(const Survey& survey, const Vector& candidate) const
         return false;
     }
     const double gain = std::norm(held_weights_.dot(candidate)) * held_.squaredNorm();
-    return gain < 0.25 && survey.output_sinr(held_weights_) < clear_sinr / 2 &&
-           outside(held_sources_, candidate).squaredNorm() < 0.1 &&
-           focus_.reach().closeness(candidate) < 1.1 * focus_.reach().closeness(held_.normalized());
+    return gain < rejected_gain && survey.output_sinr(held_weights_) < clear_sinr / 2 &&
+           outside(held_sources_, candidate).squaredNorm() < novelty &&
+           tie * focus_.reach().closeness(candidate) < focus_.reach().closeness(held_.normalized());
 }
 
 /// The new weights first take over the old gain and phase exactly. Those then ease towards unit
@@ -116,8 +126,9 @@ Vector Beam::with_steady_gain(const Vector& weights, const Vector& wanted, doubl
     const Vector ideal = wanted * std::polar(presumed_.norm(), std::arg(wanted.dot(presumed_)));
     const Complex ideal_gain = weights.dot(ideal);
     const Complex drift = weights.dot(held_) / ideal_gain;
-    const bool same_signal = std::abs(drift) > 0.5 && std::abs(drift) < 2;
-    const double easing = std::clamp(std::sqrt(128 / age), 0.1, 1.0);
+    const bool same_signal =
+        std::abs(drift) > 1 / greatest_drift && std::abs(drift) < greatest_drift;
+    const double easing = std::clamp(std::sqrt(easing_age / age), least_easing, 1.0);
     held_ = ideal * (same_signal ? std::pow(drift, 1 - easing) : 1);
     return weights / held_.dot(weights);
 }

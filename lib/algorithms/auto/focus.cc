@@ -55,8 +55,8 @@ std::optional<Reach::Wave> Focus::stray_source(const Survey& survey) const
     // If peaks account for every source, a wave that fits far worse than they do is a blend of
     // them.
     const bool spare = static_cast<Index>(survey.arrivals.size()) < subspace.sources;
-    const double limit = std::min(
-        {0.3, inside / misfit_tolerance, spare ? 1 : misfit_tolerance * worst + misfit_slack});
+    const double limit = std::min({DirectionSearch::greatest_residual, inside / misfit_tolerance,
+                                   spare ? 1 : misfit_tolerance * worst + misfit_slack});
     const Vector source = product(sources, adjoint_product(sources, wave.vector));
     if (1 - wave.share < limit &&
         survey.admits(reach_, source.cwiseProduct(survey.gains).normalized())) {

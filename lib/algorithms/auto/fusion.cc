@@ -16,6 +16,8 @@ constexpr double most_distrust = 30;
 constexpr double depth_doubt = 0.05;
 /// How firmly sources are believed not to be nearly parallel.
 constexpr double prior_strength = 8;
+/// The heavy start must be likelier than the light one by this log, or a tie would flip the result.
+constexpr double start_margin = 0.1;
 
 Matrix compose(const Matrix& vectors, const RealVector& values)
 {
@@ -27,7 +29,6 @@ Matrix compose(const Matrix& vectors, const RealVector& values)
 Fusion::Fusion(const Survey& survey, const Whitening& whitening, const Identification& found,
                double independent)
     : survey_(survey), whitening_(whitening),
-
       independent_(std::max(independent, 10 * prior_strength)),
       measured_cost_(Matrix::Zero(whitening_.size(), whitening_.size()))
 {
@@ -47,7 +48,7 @@ Fusion::Fusion(const Survey& survey, const Whitening& whitening, const Identific
     const bool doubtful = found.crowded || found.ambiguous;
     const double heavy_cost = doubtful ? start_from(unit, heavy) : 0;
     const double light_cost = start_from(unit, light);
-    if (doubtful && heavy_cost < light_cost - 0.1) {
+    if (doubtful && heavy_cost < light_cost - start_margin) {
         start_from(unit, heavy);
     }
 }

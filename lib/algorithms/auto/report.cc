@@ -44,8 +44,8 @@ double sinr_db(const Survey& survey, const std::optional<Estimate>& seen, bool p
     const double leak = seen ? seen->leak * over_noise : 0; // against the noise
     const double least = std::max(faintest, deviations / std::sqrt(survey.subspace.snapshots));
     // With no signal seen, anything loud in the output is something else.
-    const double most = present ? infinity : clear_source;
-    if (survey.crowded() || !(over_noise > least && over_noise < most) || leak > greatest_leak) {
+    const bool foreign = !present && over_noise > clear_source;
+    if (survey.crowded() || !(over_noise > least) || foreign || leak > greatest_leak) {
         return unknown;
     }
     return 10 * std::log10(over_noise / (1 + leak));
