@@ -69,12 +69,7 @@ Survey::Survey(const Matrix& covariance, double snapshots, const DirectionSearch
         return;
     }
     arrivals = search.find(subspace.source_vectors());
-    const auto noise_size = static_cast<double>(subspace.elements() - subspace.sources);
-    for (const Arrival& arrival : arrivals) {
-        const double misfit =
-            arrival.residual - noise_size * subspace.sampling_error(arrival.vector);
-        model_fit -= std::max(misfit, 0.0) / static_cast<double>(arrivals.size());
-    }
+    model_fit = model_fit_of(arrivals, subspace);
     gains = self_calibrate(subspace, search, arrivals);
     if (may_be_crowded() || static_cast<Index>(arrivals.size()) < subspace.sources) {
         strong_error = error_of_strongest(subspace, search);
