@@ -41,6 +41,20 @@ Value entry(const Status& status, const std::string& key, Value fallback)
     return value != nullptr ? *value : fallback;
 }
 
+bool restless(const Status& flat)
+{
+    return entry(flat, "tracking", false) || entry(flat, "moving", false);
+}
+
+/// The long record belittles flat weights that follow the scene, so their own SINR is heard too.
+/// It gets the benefit of the doubt if the tracker has measured it, and not if it is a forecast.
+double credible_gain(const WidebandBeam& beam, const Status& flat)
+{
+    const double stated = std::pow(10, entry(flat, "sinr_db", double{NAN}) / 10);
+    const double doubt = restless(flat) ? 1 / great_gain : great_gain;
+    return std::isnan(stated) ? beam.gain : doubt * beam.sinr / stated;
+}
+
 } // namespace
 
 int Refiner::subbands_for(const Tuning& tuning, int elements, int decimation)
@@ -110,6 +124,10 @@ bool Refiner::learn(const Frame& frame, const Learner& flat)
         subbands_->stop_overlapping();
     }
     subbands_->push(frame, [&] { gather(flat.weights()); });
+    if (in_force_ && !forced_ && age_ >= next_glance_) {
+        next_glance_ = age_ + check_interval / 4;
+        surged_ = surged_ || restless(flat.status(0));
+    }
     if (apart_.advance(frame.size())) {
         return adopt(apart_.finish().get(), flat);
     }
@@ -182,17 +200,15 @@ bool Refiner::adopt(Beams beams, const Learner& flat)
     bool sane = true;
     for (Index b = 0; b < flat.weights().cols(); ++b) {
         WidebandBeam& beam = beams[b];
+        beam.gain = std::min(beam.gain, credible_gain(beam, flat.status(static_cast<int>(b))));
         gain = std::max(gain, beam.gain);
         if (!forced_ && !(beam.gain > gain_to_stay)) {
             beam.weights.colwise() = flat.weights().col(b);
         }
         sane = sane && beam.weights.norm() < largest_weight;
     }
-    // Weights that follow a restless scene are worth more than a small gain on its average.
     const Status status = flat.status(0);
-    const double needed = entry(status, "tracking", false) ? great_gain
-                          : in_force_                      ? gain_to_stay
-                                                           : gain_to_start;
+    const double needed = in_force_ ? gain_to_stay : gain_to_start;
     const bool was_in_force = in_force_;
     in_force_ = may_act_ && sane && (forced_ || gain > needed);
     would_help_ = gain > great_gain;

@@ -67,7 +67,8 @@ private:
     std::int64_t slept_ = 0;
     std::int64_t rest_ = 0;
     std::int64_t next_check_ = 0;
-    int sources_ = -1; // as the flat algorithm counted them when the last sleep began
+    std::int64_t next_glance_ = 0; // at whether the scene has become restless
+    int sources_ = -1;             // as the flat algorithm counted them when the last sleep began
 };
 
 } // namespace gr::rjio::kernel

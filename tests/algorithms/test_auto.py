@@ -178,14 +178,7 @@ def test_uneven_noise_is_weighed_and_is_no_source():
     assert (beamformer.status["sources"], list(beamformer.status["interferers"])) == (1, [])
 
 
-OVERFITS = pytest.mark.xfail(
-    reason="tracking takes over, on windows of too few independent samples"
-)
-
-
-@pytest.mark.parametrize(
-    "width", [1 / 3, pytest.param(1 / 20, marks=OVERFITS), pytest.param(1 / 100, marks=OVERFITS)]
-)
+@pytest.mark.parametrize("width", [1 / 3, 1 / 20, 1 / 100])
 def test_filtered_noise_is_no_source_and_the_sinr_stays_true(width):
     scene = Mixture(length=60_000)
     x = np.fft.ifft(np.fft.fft(scene.x.T) * (abs(np.fft.fftfreq(60_000)) < width / 2)).T

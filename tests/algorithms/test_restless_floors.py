@@ -9,6 +9,7 @@ SCENES = [
     "blinking-jammers-4",
     "moving-jammer-5",
     "moving-signal-8",
+    "fading-5",
 ]
 
 

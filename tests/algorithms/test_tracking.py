@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio import rjio
+from gnuradio.rjio.experiments.field import CASES, Judge, aligned_output
 from support import db
 
 TILE = 256
@@ -146,6 +147,29 @@ def test_a_signal_under_the_noise_is_freed_of_blinking_jammers():
     assert scene.loss(scene.run()) < 1
 
 
+@pytest.mark.parametrize("share", [1 / 4, 1 / 10])
+def test_a_stream_that_is_filtered_but_not_decimated_is_tracked(share):
+    scene = moving_signal()
+    passed = abs(np.fft.fftfreq(LENGTH)) < share / 2
+    scene.x = np.fft.ifft(np.fft.fft(scene.x.T) * passed).T
+    scene.waveforms = np.fft.ifft(np.fft.fft(scene.waveforms) * passed)
+    assert scene.loss(scene.run()) < 2
+
+
+def test_the_signals_own_echoes_are_no_reason_to_track():
+    scene, _, tile = CASES["echoing-ofdm"]  # its swept jammer leaves the band and returns
+    judge = Judge(scene, LENGTH, tile)
+    assert judge.optimum_db - judge.sinr_db(aligned_output(scene, judge.samples, "auto")) < 2.5
+
+
+def test_a_tracked_azimuth_is_a_compass_bearing_under_a_heading():
+    scene = moving_signal()
+    scene.array = rjio.ula(8, heading=300)
+    scene.run(look=310)
+    assert scene.beamformer.status["moving"]
+    assert scene.beamformer.status["azimuth"] == pytest.approx(328, abs=1.5)
+
+
 def test_a_packet_is_clean_from_its_first_symbols():
     scene = colliding()
     heads = np.arange(1024 + 4 * 8192, LENGTH - 8192, 8192)[:, None] + np.arange(32)
@@ -201,7 +225,7 @@ def test_a_new_look_releases_the_lock():
 
 def test_each_beam_follows_its_own_signal():
     scene = Scene(8, (path(10, 25), 0, 1), (path(-20, -38), 0, 1), (60, 20, 1))
-    outputs = scene.run([10, -20], subbands=1)
+    outputs = scene.run([10, -20])
     assert max(scene.loss(outputs[:, beam], source=beam) for beam in (0, 1)) < 1.5
 
 

@@ -18,6 +18,9 @@ constexpr double most_evidence = 65536 * margin_to_stay;
 /// A pause says little about the next packet, so it wears the evidence down this much slower.
 constexpr double pause_discount = 1.0 / 16;
 
+/// Short blocks, and the noise, hide up to half of an echo's coherence with the signal.
+constexpr double mostly_echo = 0.3;
+
 /// The share of a gain's offset that goes with each block: too little to count as an error.
 constexpr double easing = 0.05;
 /// A turn by a thirtieth of a beamwidth leaves this share of a vector unexplained.
@@ -49,7 +52,7 @@ bool Follower::strayed() const
 
 /// In dB of SINR. The two outputs have the same signal, so their difference holds the
 /// interference that the steady weights let through, and the tracker's own chance error.
-double Follower::advantage(const Window& window, const Extraction& own) const
+double Follower::advantage(const Window& window, const Extraction& own)
 {
     const Complex steady_gain = own.vector.dot(steady_);
     const Vector steady = steady_ / (std::norm(steady_gain) > 0 ? steady_gain : 1e-9);
@@ -59,7 +62,11 @@ double Follower::advantage(const Window& window, const Extraction& own) const
     }
     const double output = window.power(own.weights);
     const double chance = own.chance * output;
-    const double leak = window.power(difference) - window.noise * difference.squaredNorm();
+    // The signal's own echoes are no interference, and nulling them gains nothing.
+    echo_.add(window.history[window.span.end - 1].snapshots, own.weights, difference);
+    const double leak = echo_.value() > mostly_echo
+                            ? 0
+                            : window.power(difference) - window.noise * difference.squaredNorm();
     const double own_error = window.noise * own.weights.squaredNorm() + chance;
     const double steady_error = window.noise * steady.squaredNorm() + std::max(leak - chance, 0.0);
     // No weights do worse than lose the signal, so one bad window cannot outweigh many.
@@ -126,14 +133,13 @@ void Follower::serve(const Aim& aim, const Window& window, const Moment& moment)
     }
 
     served_ = own.vector * length;
-    const Complex steady_gain = served_.dot(steady_);
     if (tracking_ && evidence_ == 0) {
-        tracking_ = false;
-        gain_ = is_comparable(steady_gain) ? gain_ / steady_gain : 1;
+        stand_down();
     } else if (tracking_) {
         gain_ = unbroken && found ? matching_gain(window, moment.block, weights) : 1;
     } else if (evidence_ >= enough_evidence) {
         tracking_ = true;
+        const Complex steady_gain = served_.dot(steady_);
         gain_ = is_comparable(steady_gain) ? gain_ * steady_gain : 1;
     }
     own_ = weights;
@@ -147,6 +153,17 @@ void Follower::serve(const Aim& aim, const Window& window, const Moment& moment)
         heard_ = std::min(heard_ + watched, std::max(remembered, watched));
         capacity_ += (std::log(output / error) - capacity_) * watched / heard_;
     }
+}
+
+void Follower::stand_down()
+{
+    if (tracking_) {
+        const Complex steady_gain = served_.dot(steady_);
+        gain_ = is_comparable(steady_gain) ? gain_ / steady_gain : 1;
+    }
+    tracking_ = false;
+    evidence_ = 0;
+    steady_wanted_then_ = steady_wanted_;
 }
 
 void Follower::advance()
@@ -170,16 +187,18 @@ Vector Follower::wanted_vector(const Vector& steady) const
     return (tracking_ ? served_ : steady) / std::conj(gain_);
 }
 
-void Follower::correct(Status& status) const
+void Follower::correct(const Array& array, Status& status) const
 {
     status["tracking"] = tracking_;
-    if (tracking_) {
+    // The steady method's figures are means over its memory, which motion smears.
+    const bool moving = lock_.course().moving() && !lock_.stale();
+    status["moving"] = moving;
+    if (tracking_ || moving) {
         constexpr double least_sinr = 1e-3;
         status["sinr_db"] = 10 * std::log10(std::max(std::expm1(capacity_), least_sinr));
     }
-    // The steady method's azimuth is a mean over its memory.
-    if (lock_.ever_seen() && (tracking_ || (lock_.course().moving() && !lock_.stale()))) {
-        status["azimuth"] = std::remainder(lock_.course().azimuth(), 360);
+    if (lock_.ever_seen() && (tracking_ || moving)) {
+        status["azimuth"] = array.bearing(std::remainder(lock_.course().azimuth(), 360));
         status["wanted_present"] = !lock_.stale();
     }
 }

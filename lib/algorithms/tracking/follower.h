@@ -2,6 +2,7 @@
 #pragma once
 
 #include "algorithms/algorithm.h"
+#include "algorithms/tracking/coherence.h"
 #include "algorithms/tracking/lock.h"
 
 namespace gr::rjio::kernel::tracking
@@ -31,6 +32,8 @@ public:
     /// The steady method has solved. See Lock::offer().
     void take_steady(const Vector& weights, const Vector& wanted, bool settled);
     void serve(const Aim& aim, const Window& window, const Moment& moment);
+    /// Gives way to the steady weights at once.
+    void stand_down();
     /// The output enters its next block.
     void advance();
 
@@ -43,15 +46,16 @@ public:
     void write(Eigen::Ref<Vector> weights) const;
     /// From the steady method's.
     Vector wanted_vector(const Vector& steady) const;
-    void correct(Status& status) const;
+    void correct(const Array& array, Status& status) const;
 
 private:
-    double advantage(const Window& window, const Extraction& own) const;
+    double advantage(const Window& window, const Extraction& own);
     bool steady_passes_a_source(const Window& window) const;
     void weigh(double advantage, double snapshots);
     Complex matching_gain(const Window& window, std::int64_t block, const Vector& weights) const;
 
     Lock lock_;
+    Coherence echo_; // of the signal, in the difference between the two outputs
     Vector steady_;
     Vector steady_wanted_;
     Vector steady_wanted_then_; // at the last window

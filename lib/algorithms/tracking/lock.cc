@@ -19,6 +19,8 @@ constexpr double pause_misfit = 0.2;
 constexpr double unbroken_misfit = 0.5;
 /// A usual array's errors leave less than this of a source in the sector.
 constexpr double trusted_misfit = 0.1;
+/// In doubt the steady method passes a source that fits worse still, but it is not worth a lock.
+constexpr double greatest_misfit = 0.75;
 
 /// The snapshots after which a pause is long, and a new level is the signal's own.
 constexpr double patience = 32768;
@@ -74,7 +76,7 @@ bool Lock::trusted() const
 
 bool Lock::stale() const
 {
-    return unseen_ > patience;
+    return unseen_ > (encounter_ ? longest_encounter : patience);
 }
 
 double Lock::look(const Aim& aim) const
@@ -124,8 +126,11 @@ void Lock::consider_rival(const Aim& aim, const Window& window)
         (misfit_to_sources(window, rival) > brief_misfit || (trusted() && !stale()))) {
         return;
     }
-    const double limit = trusted() ? trusted_misfit : best_misfit_ / 2;
-    if (!ever_seen() || (rival_in_force_ && !trusted()) || misfit_to_look(aim, rival) < limit) {
+    const bool uncontested = !ever_seen() || (rival_in_force_ && !trusted());
+    const double limit = uncontested ? greatest_misfit
+                         : trusted() ? trusted_misfit
+                                     : best_misfit_ / 2;
+    if (misfit_to_look(aim, rival) < limit) {
         start_from(aim, rival);
     }
 }

@@ -28,48 +28,54 @@ constexpr int recent = 32768;
 
 Schedule::Schedule(const Aim& aim)
     : elements_(aim.elements()), block_length_(History::block_length(elements_)),
-      lookahead_(aim.lookahead), length_(longest_hop)
+      lookahead_(aim.lookahead), thinner_(elements_), length_(longest_hop)
 {
+}
+
+void Schedule::start_history()
+{
+    history_.emplace(elements_, lookahead() / block_length_ + longest + 2);
+    entered_ = last_served_ = -1;
+    next_due_ = 0;
 }
 
 void Schedule::listen(std::int64_t snapshots)
 {
     if (!history_) {
-        history_.emplace(elements_, lookahead_ / block_length_ + longest + 2);
-        entered_ = last_served_ = -1;
-        next_due_ = 0;
+        start_history();
     }
-    listen_until_ = std::max(listen_until_, now_ + lookahead_ + snapshots);
+    listen_until_ = std::max(listen_until_, now_ + lookahead() + snapshots);
 }
 
 void Schedule::rest_if_calm()
 {
     if (history_ && now_ >= listen_until_ &&
-        (history_->last_change() == 0 ||
-         (history_->blocks() - history_->last_change()) * block_length_ > recent + lookahead_)) {
+        (history_->last_change() == 0 || thinner_.hopeless() ||
+         (history_->blocks() - history_->last_change()) * block_length_ > recent + lookahead())) {
         history_.reset();
     }
 }
 
 int Schedule::until_next_block() const
 {
-    const std::int64_t position = history_ ? history_->snapshots() - lookahead_ : 0;
-    return block_length_ -
-           static_cast<int>((position % block_length_ + block_length_) % block_length_);
+    const std::int64_t position = history_ ? history_->snapshots() - lookahead() : 0;
+    const auto done = static_cast<int>((position % block_length_ + block_length_) % block_length_);
+    return std::min(thinner_.until(block_length_ - done), Frame::longest);
 }
 
-void Schedule::learn(const Aim& aim, const Frame& frame, std::vector<Follower>& followers)
+void Schedule::learn(const Aim& aim, const Frame& input, std::vector<Follower>& followers)
 {
     if (!history_) {
-        now_ += frame.size();
+        now_ += thinner_.skip(input.size());
         return;
     }
+    const Frame& frame = thinner_.thin(input);
     History& history = *history_;
     for (int done = 0; done < frame.size();) {
         const int count = history.append(frame, done);
         done += count;
         now_ += count;
-        const std::int64_t position = history.snapshots() - lookahead_;
+        const std::int64_t position = history.snapshots() - lookahead();
         if (position < 0 || history.blocks() == 0 || position / block_length_ == entered_) {
             continue;
         }
@@ -77,17 +83,20 @@ void Schedule::learn(const Aim& aim, const Frame& frame, std::vector<Follower>& 
         for (Follower& follower : followers) {
             follower.advance();
         }
-        serve(aim, history, entered_, followers);
+        if (!serve(aim, history, entered_, followers)) {
+            start_history();
+            return;
+        }
     }
 }
 
-void Schedule::serve(const Aim& aim, const History& history, std::int64_t block,
+bool Schedule::serve(const Aim& aim, const History& history, std::int64_t block,
                      std::vector<Follower>& followers)
 {
     // With little lookahead the block is still to come, and the latest stands in for it.
     const std::int64_t known = std::min(block, history.blocks() - 1);
     if (block < next_due_ && !(history[known].begins_stretch && known > last_served_)) {
-        return;
+        return true;
     }
     const Span stretch = history.stretch_around(known, length_);
     const int hop = std::min(smeared_ ? longest_hop * 3 / 4 : longest_hop, length_ / 2);
@@ -101,15 +110,24 @@ void Schedule::serve(const Aim& aim, const History& history, std::int64_t block,
     const auto elapsed = static_cast<double>(idle());
     floor_.age(elapsed);
     const Window window(history, span, (block + next_due_) / 2, floor_);
+    if (thinner_.adjust(history[span.end - 1].snapshots, window.vectors.rightCols(1))) {
+        floor_ = {}; // chance has pulled it down
+        return false;
+    }
     const bool unbroken = last_served_ >= stretch.first;
     const Moment moment{block, static_cast<int>(next_due_ - block), elapsed, unbroken,
                         is_unusual(window, elapsed)};
     for (Follower& follower : followers) {
-        follower.serve(aim, window, moment);
+        if (thinner_.hopeless()) {
+            follower.stand_down();
+        } else {
+            follower.serve(aim, window, moment);
+        }
     }
     resize(window);
     served_at_ = now_;
     last_served_ = known;
+    return true;
 }
 
 /// The volume of two covariances' mean exceeds the mean of their volumes unless they are equal.

@@ -2,11 +2,13 @@
 #pragma once
 
 #include "algorithms/tracking/follower.h"
+#include "algorithms/tracking/thinner.h"
 
 namespace gr::rjio::kernel::tracking
 {
 
 /// Chooses the window that serves each block of the output, and has the followers solve on it.
+/// Its time is in the snapshots that the Thinner keeps.
 class Schedule
 {
 public:
@@ -18,13 +20,16 @@ public:
     /// Stops, and frees the history, if the time is up and no source has lately come or gone.
     void rest_if_calm();
     void learn(const Aim& aim, const Frame& frame, std::vector<Follower>& followers);
-    /// Snapshots until the output enters its next block.
+    /// Snapshots of the input until the output enters its next block.
     int until_next_block() const;
     /// Snapshots since the last window.
     std::int64_t idle() const { return now_ - served_at_; }
 
 private:
-    void serve(const Aim& aim, const History& history, std::int64_t block,
+    int lookahead() const { return lookahead_ / thinner_.stride(); }
+    void start_history();
+    /// False if the history must start anew.
+    bool serve(const Aim& aim, const History& history, std::int64_t block,
                std::vector<Follower>& followers);
     bool is_unusual(const Window& window, double elapsed);
     void resize(const Window& window);
@@ -32,6 +37,7 @@ private:
     int elements_;
     int block_length_;
     int lookahead_;
+    Thinner thinner_;
     std::optional<History> history_;
     NoiseFloor floor_;
     Matrix usual_;            // the mean covariance of recent windows

@@ -128,7 +128,7 @@ public:
     {
         Status status = steady_->status(beam);
         status["look"] = aim_.looks[beam];
-        followers_[beam].correct(status);
+        followers_[beam].correct(aim_.array, status);
         return status;
     }
 
