@@ -47,12 +47,14 @@ bool restless(const Status& flat)
 }
 
 /// The long record belittles flat weights that follow the scene, so their own SINR is heard too.
-/// It gets the benefit of the doubt if the tracker has measured it, and not if it is a forecast.
+/// It is favoured if the tracker is in force, and doubted if it is the steady method's forecast.
 double credible_gain(const WidebandBeam& beam, const Status& flat)
 {
     const double stated = std::pow(10, entry(flat, "sinr_db", double{NAN}) / 10);
-    const double doubt = restless(flat) ? 1 / great_gain : great_gain;
-    return std::isnan(stated) ? beam.gain : doubt * beam.sinr / stated;
+    const double favour = entry(flat, "tracking", false) ? great_gain
+                          : restless(flat)               ? 1
+                                                         : 1 / great_gain;
+    return std::isnan(stated) ? beam.gain : beam.sinr / (favour * stated);
 }
 
 } // namespace

@@ -52,6 +52,15 @@ def test_the_number_of_subbands_can_be_fixed(algorithm, subbands):
     assert beamformer.status["subbands"] == subbands
 
 
+@pytest.mark.parametrize("look", [44.2, 44.7, 45.3, 46])
+def test_a_long_array_is_not_thrown_by_a_small_error_in_azimuth(look):
+    sources = [(45, 10, 0, 0.5), (-35, 40, 0, 1), (20, 40, 0, 1)]
+    scene = WideScene(sources, 32, stretch=0.3)
+    beamformer = scene.create(latency=4096)
+    beamformer.look = look
+    assert scene.loss_of(beamformer) < 1.5
+
+
 def test_a_flat_scene_keeps_flat_weights_and_gets_no_advice():
     delayed, prompt = FLAT.create(latency=4096), FLAT.create()
     assert FLAT.loss_of(delayed) < 0.2

@@ -17,8 +17,6 @@ constexpr double overlap = 0.12;
 constexpr double rival = 0.5;
 /// A Gaussian error exceeds this many times its variance once in 3,000.
 constexpr double surely_real = 8;
-/// The look's error may be this many times what is expected, before the flat weights are blamed.
-constexpr double patience = 2;
 
 /// The power that sampling hides.
 double faintest(const Bin& bin)
@@ -80,8 +78,8 @@ Extraction follow(const Bin& bin, const Vector& flat)
     return {bin, std::move(weights), 0};
 }
 
-Opinions::Opinions(const Bin& bin, const Vector& presumed, const Vector& flat, double misfit,
-                   bool seen)
+Opinions::Opinions(const Bin& bin, const Vector& presumed, const Vector& flat,
+                   const Eigen::ArrayXd& misfit, bool seen)
     : bin_(bin)
 {
     constexpr int rounds = 4;
@@ -108,7 +106,7 @@ Opinions::Opinions(const Bin& bin, const Vector& presumed, const Vector& flat, d
     const Eigen::ArrayXd audible = bin.excess / bin.powers;
     const Eigen::ArrayXd others = audible * (1 - by_look_.array().abs2());
     sampling_leak_ = (belief.square() * others).sum() / bin.snapshots;
-    expected_leak_ = sampling_leak_ + misfit * output * (belief * others / bin.powers).sum();
+    expected_leak_ = sampling_leak_ + output * (misfit * belief * others / bin.powers).sum();
 
     by_flat_ = flat.array() * roots * (bin.excess > 0).select(1, belief);
     const Complex gain = by_look_.dot(by_flat_);
@@ -119,9 +117,9 @@ Opinions::Opinions(const Bin& bin, const Vector& presumed, const Vector& flat, d
 
 Extraction Opinions::settle(double disagreement, const Vector& look) const
 {
-    const double flat_leak = std::max(disagreement - patience * expected_leak_, 0.0);
+    // The two leaks are independent, so they add up to the disagreement.
     const double lean =
-        by_flat_ == by_look_ ? 0 : expected_leak_ / (expected_leak_ + flat_leak + 1e-30);
+        by_flat_ == by_look_ ? 0 : expected_leak_ / std::max({disagreement, expected_leak_, 1e-30});
     const Eigen::ArrayXd roots = bin_.powers.sqrt();
     const Vector weights = (by_look_ + lean * (by_flat_ - by_look_)).array() / roots;
     // The gain is set on the look's part among the sources, made as long as a plane wave. The

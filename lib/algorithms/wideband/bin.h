@@ -48,9 +48,10 @@ Extraction follow(const Bin& bin, const Vector& flat);
 class Opinions
 {
 public:
-    /// `presumed` is a unit vector with an error of `misfit` in each dimension, and `flat` are
+    /// `presumed` is a unit vector with errors of variance `misfit`, and `flat` are
     /// weights; both are in the bin's coordinates. `seen` says that one of its sources is wanted.
-    Opinions(const Bin& bin, const Vector& presumed, const Vector& flat, double misfit, bool seen);
+    Opinions(const Bin& bin, const Vector& presumed, const Vector& flat,
+             const Eigen::ArrayXd& misfit, bool seen);
 
     /// The power, against the output's, by which the two filters differ on the sources.
     double disagreement() const { return disagreement_; }

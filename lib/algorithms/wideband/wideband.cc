@@ -20,6 +20,9 @@ constexpr double passing_gain = 0.25;
 /// Over the air a plane wave may explain little more than this share of a transmitter.
 constexpr double least_likeness = 0.2;
 
+/// The sector is searched in this many steps either side of the look.
+constexpr int steps = 8;
+
 /// Each solve leaves this share of the gain's distance from 1, so that it never jumps.
 constexpr double gain_memory = 0.8;
 
@@ -101,7 +104,6 @@ private:
     /// The plane wave in the sector that lies among the sources of the most bins; else the look.
     double direction() const
     {
-        constexpr int steps = 8;
         constexpr Index sampled = 16;
         /// A wave at the sector's edge must fit this much better than the look.
         constexpr double edge_cost = 0.03;
@@ -172,7 +174,11 @@ private:
         std::vector<Opinions> opinions;
         Eigen::ArrayXd disagreements(count_);
         for (Index k = 0; k < count_; ++k) {
-            opinions.emplace_back(bins_[k], waves[k], flats[k], misfit, seen_[k] > 0);
+            // The azimuth may be a step off, which on a long array outweighs its other errors.
+            Vector slip = wave(k, azimuth + problem_.aim.sector / steps);
+            slip -= waves[k].dot(slip) * waves[k];
+            opinions.emplace_back(bins_[k], waves[k], flats[k], misfit + slip.array().abs2(),
+                                  seen_[k] > 0);
             disagreements[k] = opinions.back().disagreement();
         }
         // One bin's disagreement is small by chance too often, so its neighbours are heard too.
