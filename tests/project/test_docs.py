@@ -15,7 +15,7 @@ from gnuradio import gr, rjio
 from matplotlib.image import imread
 from support import ROOT, Mixture, measured_sinr
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 #: Added to the long commands, which are otherwise run as written.
 SHORTENED = {
     "losses": "--scene flat --runs 1",
