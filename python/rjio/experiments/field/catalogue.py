@@ -143,6 +143,11 @@ CASES = {
         "the busy band, with the signal in bursts of QPSK",
         MIDDLING,
     ),
+    "hopping-jammer": Case(
+        scene(FOUR, [Emitter(-28, 25, width=100e3, hops=(4000, RATE / 2))], ripple=0.03),
+        "4 receivers with 3% ripple, a narrow jammer that hops",
+        MIDDLING,
+    ),
     "hopping": Case(
         scene(
             FOUR,
