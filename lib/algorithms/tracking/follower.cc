@@ -2,6 +2,7 @@
 #include "algorithms/tracking/follower.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::rjio::kernel::tracking
 {
@@ -25,6 +26,8 @@ constexpr double mostly_echo = 0.3;
 constexpr double easing = 0.05;
 /// A turn by a thirtieth of a beamwidth leaves this share of a vector unexplained.
 constexpr double stray_misfit = 0.003;
+/// Motion over two solves leaves four times what it does over one, and chance does not.
+constexpr double over_jitter = 3;
 
 /// Weights whose gains for the signal differ by more than this do not serve the same signal.
 bool is_comparable(Complex gain)
@@ -37,7 +40,11 @@ bool is_comparable(Complex gain)
 void Follower::take_steady(const Vector& weights, const Vector& wanted, bool settled)
 {
     steady_ = weights;
-    steady_wanted_ = wanted.normalized();
+    const Vector before = std::exchange(steady_wanted_, wanted.normalized());
+    if (settled && before.size() > 0) {
+        constexpr double solves = 8;
+        jitter_ += (1 - std::norm(before.dot(steady_wanted_)) - jitter_) / solves;
+    }
     lock_.offer(steady_wanted_, settled, !tracking_);
     if (!tracking_) {
         gain_ /= std::pow(std::abs(gain_), 2 * easing);
@@ -47,7 +54,8 @@ void Follower::take_steady(const Vector& weights, const Vector& wanted, bool set
 bool Follower::strayed() const
 {
     return steady_wanted_then_.size() == 0 ||
-           1 - std::norm(steady_wanted_.dot(steady_wanted_then_)) > stray_misfit;
+           1 - std::norm(steady_wanted_.dot(steady_wanted_then_)) >
+               stray_misfit + over_jitter * jitter_;
 }
 
 /// In dB of SINR. The two outputs have the same signal, so their difference holds the

@@ -59,6 +59,7 @@ private:
     Vector steady_;
     Vector steady_wanted_;
     Vector steady_wanted_then_; // at the last window
+    double jitter_ = 0;         // the usual misfit between two in a row
     Vector own_;                // with unit gain for a vector as long as a plane wave's
     Vector slope_;              // their change with each block
     int ahead_ = 0;             // blocks for which that change still holds

@@ -49,9 +49,14 @@ void Schedule::listen(std::int64_t snapshots)
 
 void Schedule::rest_if_calm()
 {
-    if (history_ && now_ >= listen_until_ &&
-        (history_->last_change() == 0 || thinner_.hopeless() ||
-         (history_->blocks() - history_->last_change()) * block_length_ > recent + lookahead())) {
+    if (!history_ || now_ < listen_until_) {
+        return;
+    }
+    const bool stepped =
+        history_->last_change() > 0 &&
+        (history_->blocks() - history_->last_change()) * block_length_ <= recent + lookahead();
+    // With many sources a block's volume steps by chance, but then no window is unusual.
+    if (!stepped || now_ > unusual_at_ + recent || thinner_.hopeless()) {
         history_.reset();
     }
 }
@@ -117,6 +122,7 @@ bool Schedule::serve(const Aim& aim, const History& history, std::int64_t block,
     const bool unbroken = last_served_ >= stretch.first;
     const Moment moment{block, static_cast<int>(next_due_ - block), elapsed, unbroken,
                         is_unusual(window, elapsed)};
+    unusual_at_ = moment.unusual ? now_ : unusual_at_;
     for (Follower& follower : followers) {
         if (thinner_.hopeless()) {
             follower.stand_down();

@@ -48,6 +48,7 @@ private:
     std::int64_t now_ = 0;
     std::int64_t served_at_ = 0;
     std::int64_t listen_until_ = 0;
+    std::int64_t unusual_at_ = 0;
     // In the history's blocks.
     std::int64_t entered_ = -1; // the output's
     std::int64_t last_served_ = -1;
