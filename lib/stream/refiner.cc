@@ -54,7 +54,9 @@ double credible_gain(const WidebandBeam& beam, const Status& flat)
     const double favour = entry(flat, "tracking", false) ? great_gain
                           : restless(flat)               ? 1
                                                          : 1 / great_gain;
-    return std::isnan(stated) ? beam.gain : beam.sinr / (favour * stated);
+    // With no room for every source, flat weights cannot even tell what is noise.
+    const bool heard = beam.flat_has_room && !std::isnan(stated);
+    return std::min(beam.gain, (heard ? beam.sinr / stated : beam.gain) / favour);
 }
 
 } // namespace
@@ -202,7 +204,7 @@ bool Refiner::adopt(Beams beams, const Learner& flat)
     bool sane = true;
     for (Index b = 0; b < flat.weights().cols(); ++b) {
         WidebandBeam& beam = beams[b];
-        beam.gain = std::min(beam.gain, credible_gain(beam, flat.status(static_cast<int>(b))));
+        beam.gain = credible_gain(beam, flat.status(static_cast<int>(b)));
         gain = std::max(gain, beam.gain);
         if (!forced_ && !(beam.gain > gain_to_stay)) {
             beam.weights.colwise() = flat.weights().col(b);

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from field_scenes import FIELD_SCENES, gaussian
 from gnuradio import rjio
+from gnuradio.rjio.experiments.field import Judge, aligned_output, catalogue
 from support import LINE, Mixture, measured_sinr, trained
 
 
@@ -185,6 +186,14 @@ def test_filtered_noise_is_no_source_and_the_sinr_stays_true(width):
     beamformer = trained("auto", x)
     assert beamformer.status["sources"] == 2
     assert beamformer.status["sinr_db"] == pytest.approx(scene.sinr(beamformer.weights), abs=1.5)
+
+
+@pytest.mark.parametrize(("delay", "snr_db"), [(0.15, 25), (0.4, 10), (0.8, 10)])
+def test_a_short_echo_does_not_cancel_a_signal_that_is_like_noise(delay, snr_db):
+    options = {"waveform": "gaussian", "snr_db": snr_db, "echoes": [(55, delay, -8)]}
+    scene = catalogue.scene(rjio.ula(8), [catalogue.Emitter(-41, 15)], **options)
+    judge = Judge(scene, 1 << 16, 4096, seed=1)
+    assert judge.optimum_db - judge.sinr_db(aligned_output(scene, judge.samples, "auto")) < 1.5
 
 
 def test_the_sinr_is_unknown_where_no_noise_can_be_seen():

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 from gnuradio import rjio
 from gnuradio.rjio.experiments.field import CASES, Judge, aligned_output
+from gnuradio.rjio.experiments.field.catalogue import RATE
+from gnuradio.rjio.experiments.field.catalogue import scene as case
+from gnuradio.rjio.scenes import Emitter
 from support import db
 
 TILE = 256
@@ -160,6 +163,27 @@ def test_the_signals_own_echoes_are_no_reason_to_track():
     scene, _, tile = CASES["echoing-ofdm"]  # its swept jammer leaves the band and returns
     judge = Judge(scene, LENGTH, tile)
     assert judge.optimum_db - judge.sinr_db(aligned_output(scene, judge.samples, "auto")) < 2.5
+
+
+FM = {"waveform": "fm", "centre": -0.07 * RATE, "width": 0.15 * RATE}
+NOISE_LIKE = {
+    "beside an FM station as strong": case(
+        rjio.ula(4),
+        [Emitter(-55, 30, pulses=(1500, 8000)), Emitter(54, 0, echoes=[(-54, 3.3, -10)], **FM)],
+        waveform="gaussian",
+        look=6,
+    ),
+    "fading, far over the noise": case(
+        rjio.ula(16), [Emitter(-28, 0, **FM)], waveform="ofdm", look=24, snr_db=25, fading=20
+    ),
+}
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("name", NOISE_LIKE)
+def test_the_tracker_keeps_a_signal_that_is_like_noise(name, seed):
+    judge = Judge(NOISE_LIKE[name], LENGTH, 1024, seed)
+    assert judge.sinr_db(aligned_output(NOISE_LIKE[name], judge.samples, "auto")) > 15
 
 
 def test_a_tracked_azimuth_is_a_compass_bearing_under_a_heading():

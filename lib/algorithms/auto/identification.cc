@@ -19,6 +19,10 @@ constexpr double well_explained = 0.03;
 constexpr double near_miss = 0.1;
 /// Array errors move a peak by at most this many of their variances.
 constexpr double most_moved = 20;
+/// An arrival whose waveform shares this much with the wanted one is its echo.
+constexpr double echo_correlation = 0.3;
+/// A unit vector's share along an eigenvector that an array's errors do not explain.
+constexpr double surely_real = 0.02;
 
 double mean_model_error(const Survey& survey, const std::vector<Arrival>& arrivals)
 {
@@ -65,6 +69,9 @@ Identification::Identification(const Survey& survey, const Sector& sector, const
                               fit.evidence > least_evidence(subspace.elements()));
     model_error = mean_model_error(survey, interferers);
     fit.error = std::max({fit.error, model_error, subspace.sampling_error(fit.vector)});
+    if (present) {
+        join_echoes(survey);
+    }
     ambiguous = unexplained > 1;
     if (ambiguous) {
         constexpr double slack = 1e-3;        // the error at which the sector's span is cut off
@@ -105,6 +112,31 @@ bool Identification::correct(const Survey& survey, const Vector& unit)
     interferers.erase(std::remove_if(interferers.begin(), interferers.end(), is_wanted),
                       interferers.end());
     return true;
+}
+
+void Identification::join_echoes(const Survey& survey)
+{
+    const Subspace& subspace = survey.subspace;
+    const Matrix sources = subspace.source_vectors();
+    const Eigen::ArrayXd powers = subspace.values.head(subspace.sources).array() - subspace.noise;
+    Vector wanted = adjoint_product(sources, fit.vector);
+    bool joined = false;
+    for (const Arrival& arrival : interferers) {
+        // An error along a faint source, in both vectors, would pass for a correlation.
+        Vector other = adjoint_product(sources, arrival.vector);
+        other = (other.array().abs2() > surely_real).select(other, Complex(0));
+        const Vector inverse = other.array() / powers;
+        const Complex shared = inverse.dot(wanted);
+        const double own = inverse.dot(other).real();
+        if (std::norm(shared) > echo_correlation * own * (wanted.array().abs2() / powers).sum()) {
+            wanted -= shared / own * other;
+            joined = true;
+        }
+    }
+    if (joined) {
+        fit = model.best_within(product(sources, wanted).normalized(), finest_error);
+        fit.error = std::max({fit.error, model_error, subspace.sampling_error(fit.vector)});
+    }
 }
 
 bool Identification::settle_rival(const Survey& survey, const Sector& sector, bool seen_before)

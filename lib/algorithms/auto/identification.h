@@ -33,6 +33,9 @@ struct Identification {
     bool ambiguous = false;
 
 private:
+    /// Adds to the wanted vector those arrivals that carry the same waveform. Least power would
+    /// use such an echo to cancel the direct path.
+    void join_echoes(const Survey& survey);
     /// Takes out of `interferers` a peak that is really the wanted signal's. True if instead an
     /// interferer accounts for the sector's best fit.
     bool settle_rival(const Survey& survey, const Sector& sector, bool seen_before);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "algorithms/tracking/extraction.h"
 
+#include "spatial/survey.h"
+
 #include <algorithm>
 #include <optional>
 
@@ -28,6 +30,21 @@ struct Uncertain {
     /// Its change with each block.
     Vector trend;
 };
+
+/// A unit guess, in the eigenvectors' coordinates, less what is more likely error than signal along
+/// the weaker sources. Least power would cancel the signal through those parts.
+Vector believable(const Vector& parts, const RealVector& powers)
+{
+    constexpr double rival = 0.5;        // of the signal's power: that eigenvector may be its own
+    constexpr double overlap = 0.3;      // of a weaker source's unit vector with the signal's
+    constexpr double error = 1e-4;       // of the guess, along each dimension
+    constexpr double surely_real = 0.03; // as when the signal is nearly in line with an interferer
+    const double own = powers.dot(cautious_weights(powers, parts, 1).cwiseAbs2());
+    const Eigen::ArrayXd ratios = powers / own;
+    const Eigen::ArrayXd room = (overlap * ratios).square();
+    const auto sure = ratios > rival || parts.array().abs2() > surely_real;
+    return Vector(parts.array() * sure.select(1, room / (room + error))).normalized();
+}
 
 /// Fits a straight line to one column per block, across the filter. The columns' scatter gives
 /// the variance, however a block's samples are correlated; `least` is that for independent ones.
@@ -123,7 +140,7 @@ Extraction extract(const Window& window, Index rank, const Vector& guess)
     const Matrix basis = window.vectors.leftCols(rank);
     const Eigen::ArrayXd roots = window.values.head(rank).array().sqrt();
     const Matrix whitener = basis * roots.inverse().matrix().asDiagonal();
-    Vector parts = adjoint_product(basis, guess).normalized();
+    Vector parts = believable(adjoint_product(basis, guess).normalized(), window.values.head(rank));
     Vector filter = parts.array() / roots;
     const double power = 1 / filter.squaredNorm();
     filter.normalize();
@@ -137,7 +154,8 @@ Extraction extract(const Window& window, Index rank, const Vector& guess)
         trend = step.trend;
     }
     const auto flat = rank > 1 ? flattest(window, whitener, filter) : std::nullopt;
-    if (flat) {
+    // A filter that is mostly unlike the guess's has found another source with a flatter envelope.
+    if (flat && std::norm(filter.dot(flat->value)) > 0.5) {
         const Vector move = flat->value / filter.dot(flat->value) - filter;
         const double both = found.chance + flat->variance;
         // A move too long for chance shows that the guess was off, so more of it is taken.

@@ -22,6 +22,9 @@ constexpr double pause_discount = 1.0 / 16;
 /// Short blocks, and the noise, hide up to half of an echo's coherence with the signal.
 constexpr double mostly_echo = 0.3;
 
+/// A signal that is not found may yet be there. Loading by this share of its level keeps it.
+constexpr double caution = 0.3;
+
 /// The share of a gain's offset that goes with each block: too little to count as an error.
 constexpr double easing = 0.05;
 /// A turn by a thirtieth of a beamwidth leaves this share of a vector unexplained.
@@ -117,9 +120,11 @@ void Follower::serve(const Aim& aim, const Window& window, const Moment& moment)
     }
     const bool unbroken = moment.unbroken && present_;
     const auto found = lock_.follow(aim, window, moment.elapsed, unbroken);
-    const Extraction own = found ? *found
-                                 : Extraction{lock_.vector(), window.distortionless(lock_.vector()),
-                                              Vector::Zero(aim.elements())};
+    const Extraction own =
+        found ? *found
+              : Extraction{lock_.vector(),
+                           window.distortionless(lock_.vector(), caution * lock_.level()),
+                           Vector::Zero(aim.elements())};
     const double length = std::sqrt(aim.elements());
     const double offset =
         static_cast<double>(moment.block - window.span.first) - (window.span.size() - 1) / 2.0;

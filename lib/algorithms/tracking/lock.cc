@@ -156,10 +156,16 @@ std::optional<Extraction> Lock::find(const Aim& aim, const Window& window, bool 
     }
     const double distance = misfit_to_sources(window, vector_);
     if (!window.noise_confirmed && distance > exact_misfit) {
-        // The least eigenvalue may be a source's. Then only the waveform can show the signal.
+        // The least eigenvalue may be a source's. Then only the waveform can show that the
+        // signal has come.
         Extraction found = extract(window, window.elements(), vector_);
         const bool near = misfit(found.vector, vector_) < pause_misfit;
-        return found.flat && near ? std::optional(std::move(found)) : std::nullopt;
+        if (found.flat && near) {
+            return found;
+        }
+        if (!unbroken) {
+            return std::nullopt;
+        }
     }
     const double after_pause = std::min(brief_misfit + unseen_ / patience / 2, pause_misfit);
     const bool uncrowded = 2 * window.instant.cols() <= window.elements();

@@ -34,6 +34,8 @@ public:
     bool ever_seen() const { return level_ > 0; }
     /// Not seen for so long that another source in the sector may take its place.
     bool stale() const;
+    /// The output's power when the signal was last seen; 0 if it never was.
+    double level() const { return level_; }
     /// It was last seen leaving a stated sector.
     bool out_of_bounds() const { return out_of_bounds_; }
 

@@ -70,11 +70,11 @@ Window::Window(const History& history, Span span, std::int64_t middle, NoiseFloo
         brief.vectors.leftCols(floor.count_sources(brief.values, length * history.block_length()));
 }
 
-Vector Window::distortionless(const Vector& vector) const
+Vector Window::distortionless(const Vector& vector, double loading) const
 {
     Vector parts = adjoint_product(vectors, vector);
     for (Index k = 0; k < parts.size(); ++k) {
-        parts[k] /= k < sources ? values[k] : noise;
+        parts[k] /= loading + (k < sources ? values[k] : noise);
     }
     const Vector weights = product(vectors, parts);
     return weights / vector.dot(weights);

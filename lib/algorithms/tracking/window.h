@@ -32,7 +32,7 @@ struct Window : Eigensystem {
     Index elements() const { return values.size(); }
     double snapshots() const { return span.size() * history.block_length(); }
     /// The least-power weights with unit gain for a vector, taking the noise as white.
-    Vector distortionless(const Vector& vector) const;
+    Vector distortionless(const Vector& vector, double loading) const;
     /// The output's power.
     double power(const Vector& weights) const { return quadratic_form(covariance, weights); }
     /// The output changes so slowly that the blocks are no independent samples of it.

@@ -55,7 +55,7 @@ public:
     {
         extract(direction());
         const Matrix each_alone = weights_found();
-        WidebandBeam best{each_alone, 0, 0, false, RealVector(count_)};
+        WidebandBeam best{each_alone, 0, 0, false, flat_has_room(), RealVector(count_)};
         Outlook outlook = expect(each_alone, 1);
         for (int reach = 2; 2 * reach < count_; reach *= 2) {
             Matrix weights = smoothed(each_alone, reach);
@@ -81,7 +81,9 @@ public:
             crowded += static_cast<Index>(bins_[k].sources + 1 == elements_);
             best.output[k] = quadratic_form(problem_.covariances[k], best.weights.col(k));
         }
-        best.sinr_known = seen_.sum() > 0 && 2 * crowded < count_ && outlook.sinr > 1;
+        // What only overloaded flat weights vouch for may well be an interferer.
+        best.sinr_known = seen_.sum() > 0 && 2 * crowded < count_ && outlook.sinr > 1 &&
+                          (misfit_ < greatest_misfit || best.flat_has_room);
         return best;
     }
 
@@ -155,8 +157,8 @@ private:
         }
         const double misfit =
             missed / dimensions + 1e-2 * usual_misfit / static_cast<double>(elements_);
-        const double tolerance = std::min(
-            5 * usual_misfit + 4 * misfit * static_cast<double>(elements_), greatest_misfit);
+        misfit_ = misfit * static_cast<double>(elements_);
+        const double tolerance = std::min(5 * usual_misfit + 4 * misfit_, greatest_misfit);
 
         seen_.resize(count_);
         for (Index k = 0; k < count_; ++k) {
@@ -164,7 +166,7 @@ private:
         }
         // `auto` has more to go on than the look. Where that fits badly, it overrules the flat
         // weights only if they have run out of room.
-        if (misfit * static_cast<double>(elements_) > 3 * usual_misfit && flat_has_room()) {
+        if (misfit_ > 3 * usual_misfit && flat_has_room()) {
             for (Index k = 0; k < count_; ++k) {
                 found_.push_back(follow(bins_[k], flats[k]));
             }
@@ -192,8 +194,6 @@ private:
         }
     }
 
-    /// The whole band has a dimension as quiet as the subbands' noise, so one set of weights can
-    /// null all that there is.
     bool flat_has_room() const
     {
         double noise = 0;
@@ -283,6 +283,7 @@ private:
     double look_;
     Vector flat_;
     std::vector<Extraction> found_;
+    double misfit_ = 0; // the share of the signal that the plane wave misses
     Complex carried_ = 1;
     Eigen::ArrayXd seen_; // 1 where the wanted signal is among the sources
 };
