@@ -54,9 +54,8 @@ double credible_gain(const WidebandBeam& beam, const Status& flat)
     const double favour = entry(flat, "tracking", false) ? great_gain
                           : restless(flat)               ? 1
                                                          : 1 / great_gain;
-    // With no room for every source, flat weights cannot even tell what is noise.
-    const bool heard = beam.flat_has_room && !std::isnan(stated);
-    return std::min(beam.gain, (heard ? beam.sinr / stated : beam.gain) / favour);
+    const double gain = beam.rival_sinr / stated;
+    return std::min(beam.gain, (std::isnan(gain) ? beam.gain : gain) / favour);
 }
 
 } // namespace

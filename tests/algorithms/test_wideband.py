@@ -61,6 +61,14 @@ def test_a_long_array_is_not_thrown_by_a_small_error_in_azimuth(look):
     assert scene.loss_of(beamformer) < 1.5
 
 
+def test_a_tone_beside_a_signal_under_the_noise_does_not_flatter_the_sinr():
+    tones = [(a, 10, f, 0.001) for a, f in ((-65, -0.2), (24, -0.15), (-42, -0.09))]
+    scene = WideScene([(10, -15, 0, 0.8), *JAMMERS, *tones], ripple=0.05)
+    beamformer = scene.create(latency=4096)
+    assert scene.loss_of(beamformer) < 1.5
+    assert not beamformer.status["sinr_db"] > -3
+
+
 def test_a_flat_scene_keeps_flat_weights_and_gets_no_advice():
     delayed, prompt = FLAT.create(latency=4096), FLAT.create()
     assert FLAT.loss_of(delayed) < 0.2

@@ -55,9 +55,9 @@ public:
     {
         extract(direction());
         const Matrix each_alone = weights_found();
-        WidebandBeam best{each_alone, 0, 0, false, flat_has_room(), RealVector(count_)};
+        WidebandBeam best{each_alone, 0, 0, false, NAN, RealVector(count_)};
         Outlook outlook = expect(each_alone, 1);
-        for (int reach = 2; 2 * reach < count_; reach *= 2) {
+        for (int reach = 2; reach < (count_ + 1) / 2; reach *= 2) {
             Matrix weights = smoothed(each_alone, reach);
             const Outlook smooth = expect(weights, share_kept(reach));
             if (smooth.equivalent > outlook.equivalent) {
@@ -82,8 +82,14 @@ public:
             best.output[k] = quadratic_form(problem_.covariances[k], best.weights.col(k));
         }
         // What only overloaded flat weights vouch for may well be an interferer.
-        best.sinr_known = seen_.sum() > 0 && 2 * crowded < count_ && outlook.sinr > 1 &&
-                          (misfit_ < greatest_misfit || best.flat_has_room);
+        const bool room = flat_has_room();
+        const bool vouched = room || (misfit_ < greatest_misfit && outlook.equivalent > 1);
+        best.sinr_known = vouched && seen_.sum() > 0 && 2 * crowded < count_ && outlook.sinr > 1;
+        if (vouched && seen_.mean() > 0.5) {
+            best.rival_sinr = std::min(outlook.sinr, outlook.equivalent);
+        } else if (room) {
+            best.rival_sinr = outlook.sinr;
+        }
         return best;
     }
 
@@ -164,9 +170,9 @@ private:
         for (Index k = 0; k < count_; ++k) {
             seen_[k] = passed[k] || bins_[k].outside(waves[k]) < tolerance ? 1 : 0;
         }
-        // `auto` has more to go on than the look. Where that fits badly, it overrules the flat
-        // weights only if they have run out of room.
-        if (misfit_ > 3 * usual_misfit && flat_has_room()) {
+        // `auto` has more to go on than the look, which overrules the flat weights only if they
+        // have run out of room, or if it fits well and changes across the band.
+        if (flat_has_room() && (misfit_ > 3 * usual_misfit || !squints())) {
             for (Index k = 0; k < count_; ++k) {
                 found_.push_back(follow(bins_[k], flats[k]));
             }
@@ -194,6 +200,8 @@ private:
         }
     }
 
+    /// The whole band has a dimension as quiet as the subbands' noise, so one set of weights can
+    /// null all that there is.
     bool flat_has_room() const
     {
         double noise = 0;

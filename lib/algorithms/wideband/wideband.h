@@ -33,9 +33,9 @@ struct WidebandBeam {
     double gain;
     /// The signal stands out, and most subbands have a dimension to spare for measuring the noise.
     bool sinr_known;
-    /// The whole band has a dimension as quiet as the subbands' noise, so one set of weights can
-    /// null all that there is.
-    bool flat_has_room;
+    /// What to set against the SINR that the flat weights state; NaN if they may serve another
+    /// source.
+    double rival_sinr;
     /// The output power that each subband should have.
     RealVector output;
 };
