@@ -6,7 +6,6 @@
 #include <gnuradio/rjio/tiling.h>
 
 #include <algorithm>
-#include <array>
 #include <utility>
 
 namespace gr::rjio
@@ -15,7 +14,6 @@ namespace
 {
 
 using namespace kernel;
-using Floats = Eigen::Map<Eigen::ArrayXf>;
 using Sums = Eigen::Map<Eigen::ArrayXXf>;
 
 /// Under a Hann window, a cell shares about half of its noise with its neighbours.
@@ -43,19 +41,25 @@ void add_products(const float* left, const float* right, int bins, float* __rest
     }
 }
 
-/// values[k] becomes values[2 k] + values[2 k + 1], for the first `count`.
-void add_pairs(float* values, Index count)
+/// Moves `count` values on to as many sums, and gives their total: one pass, for it is the memory
+/// that takes the time.
+float move_on(float* values, float* sums, Index count)
 {
-    constexpr Index run = 64;
-    std::array<float, run> sums{};
-    for (Index first = 0; first < count; first += run) {
-        const Index size = std::min(run, count - first);
-        const float* pairs = values + 2 * first;
-        for (Index k = 0; k < size; ++k) {
-            sums[k] = pairs[2 * k] + pairs[2 * k + 1];
-        }
-        std::copy_n(sums.begin(), size, values + first);
+    using Run = Eigen::Array<float, 8, 1>;
+    Run totals = Run::Zero();
+    Index k = 0;
+    for (; k + Run::SizeAtCompileTime <= count; k += Run::SizeAtCompileTime) {
+        Eigen::Map<Run> run(values + k);
+        totals += run;
+        Eigen::Map<Run>(sums + k) += run;
+        run.setZero();
     }
+    float total = totals.sum();
+    for (; k < count; ++k) {
+        total += values[k];
+        sums[k] += std::exchange(values[k], 0);
+    }
+    return total;
 }
 
 /// Parts a spectrum into its real and then its imaginary parts, and adds its power to two sums.
@@ -310,21 +314,19 @@ void Tiling::end_frame()
 
 void Tiling::close_row(std::size_t index)
 {
-    const Index size = static_cast<Index>(terms_) * bins_;
-    Floats longer(level(index + 1).open.data(), size);
+    Sums longer(level(index + 1).open.data(), bins_, terms_);
     Level& closed = levels_[index];
-    Floats open(closed.open.data(), size);
-    longer += open;
-    const Index columns = bins_ / closed.narrowest;
+    Sums open(closed.open.data(), bins_, terms_);
+    const Index width = closed.narrowest;
+    const Index columns = bins_ / width;
     closed.tiles.resize(closed.tiles.size() + columns * terms_);
     Sums row(&closed.tiles[closed.tiles.size() - columns * terms_], terms_, columns);
-    // Adding neighbours in place, over all terms at once, is far faster than many short sums.
-    float* values = open.data();
-    for (Index count = size / 2; count >= columns * terms_; count /= 2) {
-        add_pairs(values, count);
+    for (Index term = 0; term < terms_; ++term) {
+        for (Index column = 0; column < columns; ++column) {
+            const Index first = column * width;
+            row(term, column) = move_on(&open(first, term), &longer(first, term), width);
+        }
     }
-    row = Sums(values, columns, terms_).transpose();
-    open.setZero();
 }
 
 std::vector<Tile> Tiling::cut()
