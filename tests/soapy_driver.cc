@@ -57,7 +57,7 @@ public:
                 static_cast<Sample*>(buffers[channel])[n] = snapshots_[next_][channel];
             }
         }
-        std::this_thread::sleep_for(std::chrono::duration<double>(count / rates_[0]));
+        std::this_thread::sleep_for(std::chrono::duration<double>(count) / rates_[0]);
         return static_cast<int>(count);
     }
 
