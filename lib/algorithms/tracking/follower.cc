@@ -159,6 +159,7 @@ void Follower::serve(const Aim& aim, const Window& window, const Moment& moment)
     slope_ = own.slope / length;
     ahead_ = moment.blocks;
     present_ = found.has_value();
+    able_ = found && found->flat;
     if (found || faint) {
         constexpr double remembered = 8192;
         const double output = window.power(own.weights);

@@ -38,6 +38,8 @@ public:
     void advance();
 
     bool tracking() const { return tracking_; }
+    /// It has the signal, by its waveform, and so could take over.
+    bool able() const { return able_; }
     /// The steady weights have lately been behind, or the signal is on the move.
     bool suspicious() const { return evidence_ > 0 || (lock_.course().moving() && !lock_.stale()); }
     /// The steady method's wanted vector has moved since the last window.
@@ -69,6 +71,7 @@ private:
     double capacity_ = 0;       // the recent mean of log(1 + SINR)
     double heard_ = 0;          // snapshots in that mean
     bool present_ = false;
+    bool able_ = false;
     bool tracking_ = false;
 };
 

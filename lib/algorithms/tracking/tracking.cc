@@ -28,6 +28,10 @@ constexpr int first_glance = 8192;
 constexpr int longest_rest = 1 << 19;
 /// The steady method's solves come no oftener while its weights are not used.
 constexpr int standby_interval = 32768;
+/// In a long restless spell they come no oftener than the second, for windows cost less than
+/// solves.
+constexpr int long_spell = 65536;
+constexpr int spell_interval = 8192;
 /// A steady solution that stood this long was not cut short by a change.
 constexpr int settled_interval = 2048;
 
@@ -57,6 +61,7 @@ public:
         }
         schedule_.learn(aim_, frame, followers_);
         schedule_.rest_if_calm();
+        rested_at_ = schedule_.listening() ? rested_at_ : learnt_;
         changed_ = was_tracking || any(&Follower::tracking);
     }
 
@@ -73,12 +78,14 @@ public:
         return any(&Follower::tracking) ? schedule_.until_next_block() : steady_->longest_frame();
     }
 
-    bool urgent() const override { return !standing_by() && steady_->urgent(); }
+    bool urgent() const override
+    {
+        return learnt_ - solved_at_ >= least_interval() && steady_->urgent();
+    }
 
     std::int64_t next_interval(std::int64_t learnt) const override
     {
-        const int least = standing_by() ? std::min(standby_interval, pace().update_interval) : 1;
-        return std::max<std::int64_t>(steady_->next_interval(learnt), least);
+        return std::max<std::int64_t>(steady_->next_interval(learnt), least_interval());
     }
 
     void solve(Matrix& weights) override
@@ -143,9 +150,19 @@ private:
         return std::any_of(followers_.begin(), followers_.end(), std::mem_fn(holds));
     }
 
-    bool standing_by() const
+    bool all(bool (Follower::*holds)() const) const
     {
-        return std::all_of(followers_.begin(), followers_.end(), std::mem_fn(&Follower::tracking));
+        return std::all_of(followers_.begin(), followers_.end(), std::mem_fn(holds));
+    }
+
+    /// Between the steady method's solves.
+    int least_interval() const
+    {
+        const bool relieved = learnt_ - rested_at_ > long_spell && all(&Follower::able);
+        const int least = all(&Follower::tracking) ? standby_interval
+                          : relieved               ? spell_interval
+                                                   : 0;
+        return std::min(least, pace().update_interval);
     }
 
     /// Short frames are gathered into long ones, which cost less.
@@ -222,6 +239,7 @@ private:
     std::vector<Follower> followers_;
     std::int64_t learnt_ = 0;
     std::int64_t solved_at_ = 0;
+    std::int64_t rested_at_ = 0;
     bool changed_ = false;
 };
 

@@ -85,6 +85,9 @@ public:
         const bool room = flat_has_room();
         const bool vouched = room || (misfit_ < greatest_misfit && outlook.equivalent > 1);
         best.sinr_known = vouched && seen_.sum() > 0 && 2 * crowded < count_ && outlook.sinr > 1;
+        if (room && 2 * crowded > count_) {
+            best.gain = std::min(best.gain, 1.0); // no subband is emptier than the whole band
+        }
         if (vouched && seen_.mean() > 0.5) {
             best.rival_sinr = std::min(outlook.sinr, outlook.equivalent);
         } else if (room) {
