@@ -103,8 +103,7 @@ bool Identification::correct(const Survey& survey, const Vector& unit)
         return false;
     }
     present = true;
-    fit = model.best_within(unit, finest_error);
-    fit.error = std::max({fit.error, model_error, survey.subspace.sampling_error(unit)});
+    fit_to(survey, unit);
     spread = 1;
     const auto is_wanted = [&](const Arrival& arrival) {
         return std::norm(arrival.vector.dot(unit)) > 0.5; // more it than all else
@@ -112,6 +111,12 @@ bool Identification::correct(const Survey& survey, const Vector& unit)
     interferers.erase(std::remove_if(interferers.begin(), interferers.end(), is_wanted),
                       interferers.end());
     return true;
+}
+
+void Identification::fit_to(const Survey& survey, const Vector& unit)
+{
+    fit = model.best_within(unit, finest_error);
+    fit.error = std::max({fit.error, model_error, survey.subspace.sampling_error(unit)});
 }
 
 void Identification::join_echoes(const Survey& survey)
@@ -134,8 +139,7 @@ void Identification::join_echoes(const Survey& survey)
         }
     }
     if (joined) {
-        fit = model.best_within(product(sources, wanted).normalized(), finest_error);
-        fit.error = std::max({fit.error, model_error, subspace.sampling_error(fit.vector)});
+        fit_to(survey, product(sources, wanted).normalized());
     }
 }
 

@@ -33,6 +33,7 @@ struct Identification {
     bool ambiguous = false;
 
 private:
+    void fit_to(const Survey& survey, const Vector& unit);
     /// Adds to the wanted vector those arrivals that carry the same waveform. Least power would
     /// use such an echo to cancel the direct path.
     void join_echoes(const Survey& survey);

@@ -205,13 +205,12 @@ void Follower::correct(const Array& array, Status& status) const
 {
     status["tracking"] = tracking_;
     // The steady method's figures are means over its memory, which motion smears.
-    const bool moving = lock_.course().moving() && !lock_.stale();
-    status["moving"] = moving;
-    if (tracking_ || moving) {
+    status["moving"] = moving();
+    if (tracking_ || moving()) {
         constexpr double least_sinr = 1e-3;
         status["sinr_db"] = 10 * std::log10(std::max(std::expm1(capacity_), least_sinr));
     }
-    if (lock_.ever_seen() && (tracking_ || moving)) {
+    if (lock_.ever_seen() && (tracking_ || moving())) {
         status["azimuth"] = array.bearing(std::remainder(lock_.course().azimuth(), 360));
         status["wanted_present"] = !lock_.stale();
     }

@@ -41,7 +41,7 @@ public:
     /// It has the signal, by its waveform, and so could take over.
     bool able() const { return able_; }
     /// The steady weights have lately been behind, or the signal is on the move.
-    bool suspicious() const { return evidence_ > 0 || (lock_.course().moving() && !lock_.stale()); }
+    bool suspicious() const { return evidence_ > 0 || moving(); }
     /// The steady method's wanted vector has moved since the last window.
     bool strayed() const;
     const Lock& lock() const { return lock_; }
@@ -51,6 +51,7 @@ public:
     void correct(const Array& array, Status& status) const;
 
 private:
+    bool moving() const { return lock_.course().moving() && !lock_.stale(); }
     double advantage(const Window& window, const Extraction& own);
     bool steady_passes_a_source(const Window& window) const;
     void weigh(double advantage, double snapshots);

@@ -42,7 +42,7 @@ public:
            int beam)
         : problem_(problem), bins_(bins), sum_(sum), count_(static_cast<Index>(bins.size())),
           elements_(problem.aim.elements()), beam_(beam), look_(problem.aim.looks[beam]),
-          flat_(problem.usual_flat.col(beam))
+          flat_(problem.usual_flat.col(beam)), room_(flat_has_room())
     {
         // The mean has less of each solve's error, but it may lack the null for a new source.
         constexpr double stale = 1.05;
@@ -82,15 +82,14 @@ public:
             best.output[k] = quadratic_form(problem_.covariances[k], best.weights.col(k));
         }
         // What only overloaded flat weights vouch for may well be an interferer.
-        const bool room = flat_has_room();
-        const bool vouched = room || (misfit_ < greatest_misfit && outlook.equivalent > 1);
+        const bool vouched = room_ || (misfit_ < greatest_misfit && outlook.equivalent > 1);
         best.sinr_known = vouched && seen_.sum() > 0 && 2 * crowded < count_ && outlook.sinr > 1;
-        if (room && 2 * crowded > count_) {
+        if (room_ && 2 * crowded > count_) {
             best.gain = std::min(best.gain, 1.0); // no subband is emptier than the whole band
         }
         if (vouched && seen_.mean() > 0.5) {
             best.rival_sinr = std::min(outlook.sinr, outlook.equivalent);
-        } else if (room) {
+        } else if (room_) {
             best.rival_sinr = outlook.sinr;
         }
         return best;
@@ -175,7 +174,7 @@ private:
         }
         // `auto` has more to go on than the look, which overrules the flat weights only if they
         // have run out of room, or if it fits well and changes across the band.
-        if (flat_has_room() && (misfit_ > 3 * usual_misfit || !squints())) {
+        if (room_ && (misfit_ > 3 * usual_misfit || !squints())) {
             for (Index k = 0; k < count_; ++k) {
                 found_.push_back(follow(bins_[k], flats[k]));
             }
@@ -293,6 +292,7 @@ private:
     int beam_;
     double look_;
     Vector flat_;
+    bool room_; // flat_has_room(), which costs an eigensystem
     std::vector<Extraction> found_;
     double misfit_ = 0; // the share of the signal that the plane wave misses
     Complex carried_ = 1;
