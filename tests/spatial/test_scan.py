@@ -1,4 +1,5 @@
 import json
+import pkgutil
 import re
 import tracemalloc
 
@@ -172,3 +173,9 @@ def test_real_talkers_are_found_with_their_elevations(shared, count):
     scanned = [(signal.azimuth, signal.elevation) for signal in rjio.scan(sound, array)]
     for places in (zip(found.azimuths, found.elevations, strict=True), scanned):
         assert np.array(sorted(places)) == pytest.approx(true, abs=6)
+
+
+@pytest.mark.parametrize("name", ["signals.scan", "waterfall.Waterfall", "picture.Picture"])
+def test_scanning_is_another_name_for_doa(name):
+    old, new = (pkgutil.resolve_name(f"gnuradio.rjio.{p}.{name}") for p in ("scanning", "doa"))
+    assert old is new

@@ -7,8 +7,8 @@ import numpy as np
 
 from .._loader import Array
 from .._types import Samples, Values
-from ..doa.finder import Finder, live_channels
-from ..doa.spectrogram import Spectrogram
+from .finder import Finder, live_channels
+from .spectrogram import Spectrogram
 
 #: A colour needs less precision than a bearing, so a wide band shares searches this far apart.
 SCALE_STEP = 0.02
@@ -36,7 +36,7 @@ class Waterfall:
     average: the half-overlapping transforms in a row, which lasts `average * bins / 2` snapshots.
     elevation: of the sources in degrees; None searches it, at some twenty times the cost.
 
-    >>> waterfall = rjio.scanning.Waterfall(rjio.ula(4), 1e6)
+    >>> waterfall = rjio.doa.Waterfall(rjio.ula(4), 1e6)
     >>> cells = waterfall.add(samples)
     """
 

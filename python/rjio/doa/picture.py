@@ -4,21 +4,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib import colormaps, patheffects
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
-from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
 
 from .._loader import Array
-from .._plotting import new_figure
 from .._types import Values
-from ..doa import scan_range
 from ..recordings import Recording
+from .search import scan_range
 from .signals import Signal
 from .waterfall import Cells, Waterfall
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 ROWS, COLUMNS = 256, 512
 #: Transforms that give a pixel its direction.
@@ -68,6 +66,13 @@ class Picture:
         return waterfall.cells_of(spectra.transpose(2, 0, 3, 1))
 
     def draw(self, signals: Sequence[Signal]) -> Figure:
+        from matplotlib import colormaps, patheffects  # Matplotlib takes long to import
+        from matplotlib.cm import ScalarMappable
+        from matplotlib.colors import Normalize
+        from matplotlib.patches import Rectangle
+
+        from .._plotting import new_figure
+
         recording, cells = self._recording, self._cells()
         first, last = scan_range(self._array)
         # A circle's colours close on themselves.

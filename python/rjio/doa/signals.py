@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 from .._loader import Array
 from .._types import Samples, Values
-from ..doa.covariance import cycles_of
-from ..doa.finder import Finder
-from ..doa.result import describe_ambiguity, describe_fit
-from ..doa.sightings import Lookout
-from ..doa.vetting import transmitters
 from ..recordings import Recording
+from .covariance import cycles_of
+from .finder import Finder
+from .result import describe_ambiguity, describe_fit
+from .sightings import Lookout
+from .vetting import transmitters
 
 
 @dataclass(frozen=True)
