@@ -37,5 +37,5 @@ templates:
 documentation: |-
   Corrects each channel's delay, phase and gain, from a file made by gr-rjio calibrate. With no file it passes its input unchanged until it is told to calibrate.
 
-  A calibrate command measures on the next snapshots, which must hold one strong signal: a noise source wired to every channel (azimuth None) or a transmitter at the azimuth. It finds delays of up to about a quarter of Snapshots. The status port reports each calibration, and any channel that has slipped.
+  A calibrate command measures on the next snapshots, which must hold one strong signal: a noise source wired to every channel (azimuth None) or a transmitter at the azimuth. It finds delays of up to about a quarter of Snapshots. The status port reports each calibration, and any channel that has slipped, as calibrated or slipped, with a warning. The streams and their tags are delayed by the latest channel's delay, plus 32 samples if that has a fraction.
 file_format: 1

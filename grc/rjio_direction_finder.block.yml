@@ -49,5 +49,5 @@ templates:
 documentation: |-
   Finds the azimuths of the sources in a stretch of snapshots, at most once in each interval. Sources None counts them, and Elevation None searches it where the array can tell it. Band is where to listen, in Hz from the centre. With no signal, or none whose SNR passes Squelch, there is no bearing.
 
-  The directions port gives the azimuths, strongest first, with the spectrum that a Beam Pattern shows. The steer port goes to a beamformer's command port. It points at the strongest source, which may be a jammer, unless Steer near names about where the wanted signal is.
+  It works off the sample path, so a slow search never stalls the stream. The directions port gives azimuths (strongest first), elevations, snr_db, sources, model_fit and warning, with the grid and spectrum_db that a Beam Pattern shows. The steer port goes to a beamformer's command port. It points at the strongest source, which may be a jammer, unless Steer near names about where the wanted signal is.
 file_format: 1

@@ -5,7 +5,7 @@ category: '[Beamforming]'
 flags:
 - python
 parameters:
-- {id: path, label: 'File, folder or pattern', dtype: file_open, hide: none}
+- {id: path, label: File, dtype: file_open, hide: none}
 - {id: channels, label: Channels, dtype: int, default: '4', hide: none}
 - {id: repeat, label: Repeat, dtype: bool, default: 'False', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: none}
 - {id: vector_output, label: Vector output, dtype: bool, default: 'False', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: part}

@@ -45,5 +45,5 @@ cpp_templates:
 documentation: |-
   True and optimum SINR from a beamformer's weights and an Array Simulator's truth; measured SINR from the beamformer's output and a reference stream that is aligned with it.
 
-  Every stream is optional, but connect them in order. The outputs give one value in dB for each window of input, and NaN until it is known. From Python, call sinr_db(), optimum_db() or measured_db().
+  Every stream is optional, but connect them in order. The outputs give one value in dB for each window of input, and NaN until it is known. From Python, call sinr_db(), optimum_db() or measured_db(). Weights that vary with frequency are judged at the middle of the band.
 file_format: 1

@@ -34,9 +34,8 @@ def tone_db(audio, frequency):
 
 def retire(window):
     """A stock Qt sink of GNU Radio can crash at exit if its widget is open, or freed."""
-    for widget in window.findChildren(QtWidgets.QWidget):
-        if widget.inherits("DisplayForm"):
-            widget.close()
+    for form in [w for w in window.findChildren(QtWidgets.QWidget) if w.inherits("DisplayForm")]:
+        form.close()
     sip.transferto(window, None)
     # In 3.10.12 a number sink closes its widget even after the application has gone.
     for block in vars(window).values():

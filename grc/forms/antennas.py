@@ -88,7 +88,8 @@ CALIBRATOR = block(
     A calibrate command measures on the next snapshots, which must hold one strong signal: a noise
     source wired to every channel (azimuth None) or a transmitter at the azimuth. It finds delays of
     up to about a quarter of Snapshots. The status port reports each calibration, and any channel
-    that has slipped.
+    that has slipped, as calibrated or slipped, with a warning. The streams and their tags are
+    delayed by the latest channel's delay, plus 32 samples if that has a fraction.
     """,
     inputs=[channels("in"), *messages("command")],
     outputs=[channels("out"), *messages("status")],

@@ -45,8 +45,9 @@ DIRECTION_FINDER = block(
     where to listen, in Hz from the centre. With no signal, or none whose SNR passes Squelch, there
     is no bearing.
 
-    The directions port gives the azimuths, strongest first, with the spectrum that a Beam Pattern
-    shows. The steer port goes to a beamformer's command port. It points at the strongest source,
+    It works off the sample path, so a slow search never stalls the stream. The directions port
+    gives azimuths (strongest first), elevations, snr_db, sources, model_fit and warning, with the
+    grid and spectrum_db that a Beam Pattern shows. The steer port goes to a beamformer's command port. It points at the strongest source,
     which may be a jammer, unless Steer near names about where the wanted signal is.
     """,
     inputs=[channels("in", "vector_input")],
@@ -64,7 +65,7 @@ SINR_PROBE = block(
 
     Every stream is optional, but connect them in order. The outputs give one value in dB for each
     window of input, and NaN until it is known. From Python, call sinr_db(), optimum_db() or
-    measured_db().
+    measured_db(). Weights that vary with frequency are judged at the middle of the band.
     """,
     inputs=[
         *(stream(name, optional=True) for name in ("in", "reference")),

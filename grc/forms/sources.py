@@ -138,7 +138,7 @@ RECORDING = block(
     "recording_source",
     "Array Recording Source",
     [
-        Field("path", "File, folder or pattern", "file_open", "", on_canvas=True),
+        Field("path", "File", "file_open", "", on_canvas=True),
         Field("channels", "Channels", "int", 4, on_canvas=True),
         switch("repeat", "Repeat", on_canvas=True),
         VECTOR_OUTPUT,

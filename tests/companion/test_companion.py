@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 from flowgraphs import compiled, output_of, window
 from gnuradio import rjio
-from support import ROOT, Mixture
+from support import ROOT, Mixture, command
 
 CLEAN = "top.probe.sinr_db() > top.probe.optimum_db() - 1"
 WINDOWS = {
+    "tutorial_1": "top.beamformer.status()['sinr_db'] > 14",
+    "tutorial_2": "top.rjio_probe.sinr_db() > 17 and top.lcmv_probe.sinr_db() < 0",
     "live": f"{CLEAN} and len(top.console.qwidget().table.signals) == 4",
     "side_by_side": "top.auto_probe.sinr_db() > top.delay_sum_probe.sinr_db() + 20",
     "two_beams": "min(top.beamformer.status(k)['sinr_db'] for k in (0, 1)) > 20",
@@ -69,6 +71,13 @@ def test_playback_cleans_a_recording(tmp_path):
 @pytest.mark.parametrize("name", WINDOWS)
 def test_qt_examples_run(tmp_path, name):
     assert window(compiled(tmp_path, name), WINDOWS[name]).wait() == 0
+
+
+def test_the_tutorials_receiver_cleans_the_demos_station(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert command("demo", "-o", "demo.png").returncode == 0
+    clean = "top.console.qwidget().state().sinr_db > 20 and top.console.qwidget().table.signals"
+    assert window(compiled(tmp_path, "tutorial_3"), clean).wait() == 0
 
 
 def test_the_live_example_shows_its_controls_at_work(tmp_path):

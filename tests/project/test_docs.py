@@ -150,7 +150,9 @@ def anchors_of(page):
     return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [*PAGES, *ROOT.glob("docs/reference/*.md")], ids=lambda page: page.name
+)
 def test_links_lead_to_their_headings_and_scripts_exist(page):
     text = page.read_text()
     for link, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
