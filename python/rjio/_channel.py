@@ -24,6 +24,9 @@ class Channel:
         self.centre, self.width = (low + high) / 2, high - low
         self.step = decimation or 1
         self.shift = self.centre if decimation else 0.0
+        self._taps = self.taps()
+        self._held: list[Samples] = []
+        self._position = 0
 
     def taps(self) -> Values:
         """Odd in number, and of no phase about the middle one."""
@@ -39,31 +42,35 @@ class Channel:
         low_pass = firwin(count, cutoff, window=("kaiser", beta), fs=1)
         return (low_pass * np.exp(2j * np.pi * turns)).astype(np.complex64)
 
+    def push(self, piece: Samples) -> Samples:
+        """What this piece completes. Sample n belongs to input sample n times the decimation."""
+        if not self._held:
+            self._held = [np.zeros((len(self._taps) // 2, piece.shape[1]), np.complex64)]
+        self._held.append(piece)
+        # With less, most of each transform would be overlap.
+        return self._filter(0) if sum(map(len, self._held)) >= 2 * len(self._taps) else piece[:0]
+
+    def finish(self) -> Samples:
+        """The rest, as if zeros followed."""
+        return self._filter(len(self._taps) // 2)
+
     def cut(self, pieces: Iterable[Samples]) -> Iterator[Samples]:
-        """Output sample n belongs to input sample n times the decimation."""
-        position = 0
-        for piece in filtered(pieces, self.taps()):
-            first = -position % self.step
-            kept = piece[first :: self.step]
-            if self.shift:
-                turns = self.shift * np.arange(position + first, position + len(piece), self.step)
-                kept = kept * np.exp(-2j * np.pi * (turns % 1)).astype(np.complex64)[:, None]
-            position += len(piece)
-            yield kept
+        """The whole of a stream."""
+        yield from filter(len, map(self.push, pieces))
+        yield from filter(len, [self.finish()])
 
+    def _filter(self, padding: int) -> Samples:
+        from scipy.signal import oaconvolve
 
-def filtered(pieces: Iterable[Samples], taps: Values) -> Iterator[Samples]:
-    """As many samples as came in, each under the middle tap, with zeros beyond both ends."""
-    from scipy.signal import oaconvolve
-
-    reach = len(taps) // 2
-    held: list[Samples] = []
-    for piece in pieces:
-        held = [*(held or [np.zeros((reach, piece.shape[1]), np.complex64)]), piece]
-        if sum(map(len, held)) >= 2 * len(taps):  # or most of each transform would be overlap
-            joined = np.concatenate(held)
-            yield oaconvolve(joined, taps[:, None], "valid", axes=0)
-            held = [joined[len(joined) - 2 * reach :]]
-    if sum(map(len, held)) > reach:
-        joined = np.pad(np.concatenate(held), ((0, reach), (0, 0)))
-        yield oaconvolve(joined, taps[:, None], "valid", axes=0)
+        joined = np.concatenate(self._held or [np.zeros((0, 1), np.complex64)])
+        count = len(joined) + padding - len(self._taps) + 1
+        if count <= 0:
+            return joined[:0]
+        joined = np.pad(joined, ((0, padding), (0, 0))) if padding else joined
+        first = -self._position % self.step
+        kept = oaconvolve(joined, self._taps[:, None], "valid", axes=0)[first :: self.step]
+        if self.shift:
+            turns = self.shift * (self._position + np.arange(first, count, self.step))
+            kept = kept * np.exp(-2j * np.pi * (turns % 1)).astype(np.complex64)[:, None]
+        self._held, self._position = [joined[count:]], self._position + count
+        return kept
