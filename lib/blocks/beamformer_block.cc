@@ -2,12 +2,16 @@
 #include "blocks/command.h"
 #include "blocks/messages.h"
 #include "blocks/streams.h"
+#include "blocks/tags.h"
 #include "blocks/warning_log.h"
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/rjio/beamformer_block.h>
 
 #include <atomic>
 #include <chrono>
+#include <utility>
 
 namespace gr::rjio
 {
@@ -15,6 +19,7 @@ namespace
 {
 
 using blocks::ArrayStreams;
+using blocks::Told;
 
 bool is_rjio(const std::string& algorithm)
 {
@@ -40,7 +45,8 @@ io_signature::sptr outputs_for(const std::string& algorithm, int beams)
 class beamformer_block_impl final : public beamformer_block
 {
 public:
-    beamformer_block_impl(std::unique_ptr<Beamformer> beamformer, const Ports& ports)
+    beamformer_block_impl(std::unique_ptr<Beamformer> beamformer, const Options& options,
+                          const Ports& ports)
         : sync_block(block_name(beamformer->algorithm()),
                      ArrayStreams(beamformer->elements(), ports.vector_input)
                          .signature(ports.training_input ? 2 : 1),
@@ -48,7 +54,8 @@ public:
           beamformer_(std::move(beamformer)), ports_(ports),
           streams_(beamformer_->elements(), ports.vector_input), outputs_(beamformer_->beams()),
           in_metres_(beamformer_->array().frequency().has_value()), delay_(beamformer_->delay()),
-          warnings_(d_logger), next_report_(std::min(first_report, ports.report_interval))
+          warnings_(d_logger), next_report_(std::min(first_report, ports.report_interval)),
+          rate_stated_(options.count("sample_rate") > 0)
     {
         if (ports.report_interval < 1) {
             kernel::refuse("report_interval must be at least 1, not ", ports.report_interval);
@@ -69,9 +76,24 @@ public:
     double longest_work() const override { return longest_work_; }
     void reset_longest_work() override { longest_work_ = 0; }
 
+    bool start() override
+    {
+        if (std::exchange(padded_, false)) {
+            beamformer_->take_log();
+        }
+        return true;
+    }
+
     bool stop() override
     {
-        warnings_.finish(*beamformer_);
+        if (!padded_) {
+            warnings_.finish(*beamformer_);
+        }
+        if (delay_ > 0 && !padded_ && detail() && detail()->input(0)->done()) {
+            d_logger->warn("the input has ended, and its last {} samples are still in the delay: "
+                           "follow it with as many zeros to bring them out",
+                           delay_);
+        }
         report();
         return true;
     }
@@ -97,10 +119,10 @@ public:
             process(inputs, outputs, done, length);
             done += static_cast<int>(length);
         }
-        for (const std::string& line : beamformer_->take_log()) {
-            d_logger->warn("{}", line);
+        if (!padded_) {
+            log_faults();
+            warnings_.watch(*beamformer_, position_);
         }
-        warnings_.watch(*beamformer_, position_);
         const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - began;
         longest_work_ = std::max(longest_work_.load(), taken.count());
         return count;
@@ -159,17 +181,21 @@ private:
             }
         }
         for (tag_t& tag : tags_) {
-            for (unsigned output = 0; output < outputs; ++output) {
-                add_item_tag(output, tag.offset - nitems_read(0) + nitems_written(output), tag.key,
-                             tag.value, tag.srcid);
-            }
+            held_.hold(tag, position_ + tag.offset - nitems_read(0));
             tag.offset -= delay_;
         }
+        held_.release(position_, count, [&](const tag_t& tag, std::uint64_t later) {
+            for (unsigned output = 0; output < outputs; ++output) {
+                add_item_tag(output, nitems_written(output) + later, tag.key, tag.value, tag.srcid);
+            }
+        });
     }
 
     bool is_followed(const tag_t& tag) const
     {
-        return tag.key == rate_key_ || (in_metres_ && tag.key == frequency_key_);
+        const Told told = blocks::told_by(tag);
+        return told == Told::rate || (in_metres_ && told == Told::frequency) ||
+               tag.key == padding_key_;
     }
 
     void follow(const tag_t& tag)
@@ -177,16 +203,44 @@ private:
         if (!is_followed(tag)) {
             return;
         }
+        if (tag.key == padding_key_) { // the silence from here on is no fault
+            log_faults();
+            warnings_.finish(*beamformer_);
+            padded_ = true;
+            return;
+        }
         const std::string name = pmt::symbol_to_string(tag.key);
         try {
             const double hertz = blocks::real_of(tag.value, name);
-            if (tag.key == frequency_key_) {
+            if (blocks::told_by(tag) == Told::frequency) {
                 beamformer_->set_frequency(hertz);
             } else {
-                beamformer_->set_sample_rate(hertz);
+                follow_rate(hertz);
             }
         } catch (const std::exception& error) {
             d_logger->warn("ignored an {} tag: {}", name, error.what());
+        }
+    }
+
+    /// A decimator passes the receiver's tag on unchanged, so a stated rate wins.
+    void follow_rate(double tagged)
+    {
+        const double rate = beamformer_->sample_rate();
+        rate_stated_ = rate_stated_ || rate != followed_rate_;
+        if (!rate_stated_) {
+            beamformer_->set_sample_rate(tagged);
+            followed_rate_ = beamformer_->sample_rate();
+        } else if (std::abs(tagged - rate) > 1e-3 * rate && !std::exchange(rate_disputed_, true)) {
+            d_logger->warn("a tag gives the sample rate as {} Hz, as it would from before a "
+                           "decimator; the stated {} Hz is used",
+                           tagged, rate);
+        }
+    }
+
+    void log_faults()
+    {
+        for (const std::string& line : beamformer_->take_log()) {
+            d_logger->warn("{}", line);
         }
     }
 
@@ -220,8 +274,7 @@ private:
 
     const pmt::pmt_t weights_port_ = pmt::mp("weights");
     const pmt::pmt_t status_port_ = pmt::mp("status");
-    const pmt::pmt_t frequency_key_ = pmt::mp("rx_freq");
-    const pmt::pmt_t rate_key_ = pmt::mp("rx_rate");
+    const pmt::pmt_t padding_key_ = pmt::mp("rjio_padding");
     const std::unique_ptr<Beamformer> beamformer_;
     const Ports ports_;
     const ArrayStreams streams_;
@@ -230,12 +283,17 @@ private:
     std::vector<Sample*> outputs_;
     std::vector<tag_t> tags_;
     std::vector<tag_t> found_;
+    blocks::HeldTags held_;
     std::array<float, 2> diagnostics_{};
     const bool in_metres_;
     const unsigned delay_;
     blocks::WarningLog warnings_;
     std::uint64_t position_ = 0; // unlike nitems_read(), it outlasts a restart
     std::uint64_t next_report_;
+    bool rate_stated_;
+    bool rate_disputed_ = false;
+    double followed_rate_ = 1; // any other rate that the beamformer has, its user has set
+    bool padded_ = false;
     std::atomic<double> longest_work_ = 0;
 };
 
@@ -246,7 +304,7 @@ beamformer_block::sptr beamformer_block::make(const std::string& algorithm, cons
                                               const Options& options, const Ports& ports)
 {
     return gnuradio::make_block_sptr<beamformer_block_impl>(
-        std::make_unique<Beamformer>(algorithm, array, looks, options), ports);
+        std::make_unique<Beamformer>(algorithm, array, looks, options), options, ports);
 }
 
 beamformer_block::sptr beamformer_block::make(WeightsFunction function, const Array& array,
@@ -254,7 +312,7 @@ beamformer_block::sptr beamformer_block::make(WeightsFunction function, const Ar
                                               const Options& options, const Ports& ports)
 {
     return gnuradio::make_block_sptr<beamformer_block_impl>(
-        std::make_unique<Beamformer>(std::move(function), array, looks, options), ports);
+        std::make_unique<Beamformer>(std::move(function), array, looks, options), options, ports);
 }
 
 } // namespace gr::rjio

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/streams.h"
+#include "blocks/tags.h"
 #include "stream/delay_line.h"
 
 #include <gnuradio/rjio/channel_aligner.h>
@@ -16,7 +17,7 @@ class channel_aligner_impl final : public channel_aligner
 public:
     explicit channel_aligner_impl(const blocks::ArrayStreams& streams)
         : sync_block("channel_aligner", streams.signature(), streams.signature()),
-          lines_(streams.elements())
+          lines_(streams.elements()), held_(streams.elements())
     {
         set_tag_propagation_policy(TPP_DONT);
     }
@@ -49,17 +50,22 @@ public:
                              static_cast<Sample*>(outputs[m]));
             get_tags_in_window(tags_, m, 0, count);
             for (const tag_t& tag : tags_) {
-                add_item_tag(m, tag.offset - nitems_read(m) + nitems_written(m) + latency_, tag.key,
-                             tag.value, tag.srcid);
+                held_[m].hold(tag, position_ + tag.offset - nitems_read(m) + latency_);
             }
+            held_[m].release(position_, count, [&](const tag_t& tag, std::uint64_t later) {
+                add_item_tag(m, nitems_written(m) + later, tag.key, tag.value, tag.srcid);
+            });
         }
+        position_ += count;
         return count;
     }
 
 private:
     std::mutex mutex_;
     std::vector<kernel::DelayLine> lines_;
+    std::vector<blocks::HeldTags> held_;
     std::vector<tag_t> tags_;
+    std::uint64_t position_ = 0; // unlike nitems_read(), it outlasts a restart
     unsigned latency_ = 0;
 };
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/messages.h"
 #include "blocks/streams.h"
+#include "blocks/tags.h"
 
 #include <gnuradio/rjio/snapshot_tap.h>
 
@@ -33,7 +35,7 @@ public:
     int work(int count, gr_vector_const_void_star& inputs,
              gr_vector_void_star& /*outputs*/) override
     {
-        note_frequency(count);
+        count = follow_tags(count);
         if (!awaiting_ && requested_.exchange(false)) {
             begin(true);
         } else if (!awaiting_ && !filling_ && period_ > 0 && until_next_ <= 0) {
@@ -51,11 +53,41 @@ public:
     }
 
 private:
-    void note_frequency(int count)
+    /// Notes the tuning at the first snapshot, and gives how many come before the next such tag.
+    int follow_tags(int count)
     {
-        get_tags_in_window(tags_, 0, 0, count, frequency_key_);
-        if (!tags_.empty()) {
-            metadata_ = pmt::dict_add(metadata_, frequency_key_, tags_.back().value);
+        get_tags_in_window(tags_, 0, 0, count);
+        for (const tag_t& tag : tags_) {
+            const blocks::Told told = blocks::told_by(tag);
+            if (told == blocks::Told::nothing) {
+                continue;
+            }
+            if (tag.offset > nitems_read(0)) {
+                count = std::min(count, static_cast<int>(tag.offset - nitems_read(0)));
+            } else {
+                note(pmt::mp(told == blocks::Told::frequency ? "rx_freq" : "rx_rate"), tag.value);
+            }
+        }
+        return count;
+    }
+
+    /// A stretch that spans a retune would hold two scenes, so it starts again.
+    void note(const pmt::pmt_t& key, const pmt::pmt_t& value)
+    {
+        double hertz = 0;
+        try {
+            hertz = blocks::real_of(value, pmt::symbol_to_string(key));
+        } catch (const std::exception& error) {
+            d_logger->warn("ignored a tag: {}", error.what());
+        }
+        if (hertz <= 0) {
+            return;
+        }
+        const double before =
+            pmt::to_double(pmt::dict_ref(metadata_, key, pmt::from_double(hertz)));
+        metadata_ = pmt::dict_add(metadata_, key, pmt::from_double(hertz));
+        if (filling_ && hertz != before) {
+            begin(pmt::to_bool(pmt::dict_ref(metadata_, pmt::mp("requested"), pmt::PMT_F)));
         }
     }
 
@@ -86,7 +118,6 @@ private:
     }
 
     const pmt::pmt_t port_ = pmt::mp("snapshots");
-    const pmt::pmt_t frequency_key_ = pmt::mp("rx_freq");
     const blocks::ArrayStreams streams_;
     const int length_;
     const std::int64_t period_;

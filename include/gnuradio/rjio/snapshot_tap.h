@@ -8,7 +8,8 @@ namespace gr::rjio
 {
 
 /// Hands stretches of an array's streams to slower code, as PDUs on the `snapshots` port, channel
-/// after channel. It makes no new one until done() is called, so they cannot pile up.
+/// after channel, with the `rx_freq` and `rx_rate` that tags last gave. No stretch spans a change
+/// of either. It makes no new one until done() is called, so they cannot pile up.
 class RJIO_API snapshot_tap : virtual public gr::sync_block
 {
 public:

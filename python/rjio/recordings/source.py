@@ -14,6 +14,7 @@ from .opening import open_recording
 from .recording import CHUNK_SAMPLES, Recording
 
 WORK_DONE = -1
+LONGEST_PADDING = 1 << 24
 
 
 class ChunkSource(gr.sync_block):
@@ -72,13 +73,21 @@ class recording_source(ChunkSource):
         #: Why playing stopped early, if it did.
         self.error: Exception | None = None
         self._repeat = repeat
-        self._position = 0
+        self._position = self._padding = 0
+
+    def set_padding(self, snapshots: int) -> None:
+        """Follows the recording with zeros. A beamformer's delay() of them bring out its end."""
+        if snapshots not in range(LONGEST_PADDING + 1):
+            raise ValueError(f"padding must be from 0 to {LONGEST_PADDING}, not {snapshots!r}")
+        self._padding = int(snapshots)
 
     def next_chunk(self) -> tuple[Values, dict[str, Any]] | None:
         recording, start = self.recording, self._position
         if start == recording.length:
             if not self._repeat:
-                return None
+                count, self._padding = self._padding, 0
+                zeros = np.broadcast_to(np.complex64(0), (recording.channels, count))
+                return (zeros, {"rjio_padding": pmt.PMT_T}) if count else None
             start = 0
         tunings = dict(recording.tunings)
         tags = {
