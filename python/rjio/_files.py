@@ -7,13 +7,15 @@ import codecs
 import json
 import os
 import secrets
+import stat
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
 PathLike = str | os.PathLike[str]
 LARGEST_TEXT = 16 << 20
+OPEN_FILES = "/proc/self/fd"
 
 
 def check_text_size(size: int, name: object) -> None:
@@ -74,17 +76,50 @@ def replacing(path: PathLike, inputs: Iterable[PathLike] = ()) -> Iterator[IO[by
     target = check_output(path, inputs)
     temporary = target.with_name(f".rjio-{secrets.token_hex(6)}.part")
     try:
-        with open(temporary, "xb") as file:
+        nameless = open_nameless(target.parent)
+        with nameless or open(temporary, "xb") as file:
+            copy_permissions(target, file.fileno())
             yield file
             file.flush()
             os.fsync(file.fileno())
+            if nameless:
+                give_name(file.fileno(), temporary)
         temporary.replace(target)
     except OSError as error:
-        if error.errno is None or error.filename not in (None, str(temporary)):
+        ours = error.filename is None or str(temporary) in (error.filename, error.filename2)
+        if error.errno is None or not ours:
             raise
         raise OSError(f"cannot write {path}: {error.strerror}") from error
     finally:
-        temporary.unlink(missing_ok=True)
+        with suppress(OSError):  # it may never have been made, as on a read-only disk
+            temporary.unlink()
+
+
+def open_nameless(folder: Path) -> IO[bytes] | None:
+    """Nothing is left of such a file however the process ends. Not every file system has them."""
+    try:
+        if os.path.isdir(OPEN_FILES):
+            return open(os.open(folder, os.O_TMPFILE | os.O_WRONLY, 0o666), "wb")
+    except (OSError, AttributeError):
+        pass
+    return None
+
+
+def give_name(descriptor: int, path: Path) -> None:
+    folder = os.open(OPEN_FILES, os.O_RDONLY)
+    try:
+        os.link(str(descriptor), path, src_dir_fd=folder)
+    finally:
+        os.close(folder)
+
+
+def copy_permissions(old: Path, descriptor: int) -> None:
+    """As far as there is an old file, and this user and this file system allow it."""
+    with suppress(OSError):
+        status = old.stat()
+        os.fchmod(descriptor, stat.S_IMODE(status.st_mode) & 0o777)
+        os.fchown(descriptor, -1, status.st_gid)
+        os.fchown(descriptor, status.st_uid, -1)
 
 
 def write_text(path: PathLike, text: str, inputs: Iterable[PathLike] = ()) -> None:

@@ -52,7 +52,7 @@ def test_calibration_and_dummy_frames_are_skipped_and_gaps_tagged():
         (frame(C, length=2**32 - 1), "limits"),
         (frame(C)[:5001], "closed"),
         (frame(C[:, :4]), "4 channels"),
-        (b"MCHQ" + bytes(1020), "Suite V2"),
+        (b"MCHQ" + bytes(1020), "gr-krakensdr_v2"),
     ],
     ids=["sync", "length", "dropped", "channels", "suite"],
 )
@@ -78,6 +78,18 @@ def test_frames_out_of_step_are_skipped_and_overdriven_ones_tagged(capfd):
     assert re.search("not yet aligned.*overdriven", "".join(capfd.readouterr()), re.S)
     with Server(frames) as server:
         assert np.array_equal(received(server, 3000, aligned_only=False)[0], np.vstack([C, A, B]))
+
+
+@pytest.mark.parametrize(("index", "gaps"), [(1, 0), (4, 1)])
+def test_frames_lost_in_a_restart_are_tagged(index, gaps):
+    idle = [frame(A[:0], kind=1)] * 3000
+    with Server([frame(A, 0), *idle], [frame(B, index)]) as server:
+        with Rig(rjio.kraken_source(**server.ports), outputs=5) as rig:
+            assert eventually(lambda: len(rig.sinks[0].data()) == 1000)
+            rig.top.lock()
+            rig.top.unlock()
+            assert eventually(lambda: len(rig.sinks[0].data()) == 2000)
+        assert [key for _, key, _ in tags_of(rig.sinks[0])].count("gap") == gaps
 
 
 def test_the_stand_in_dies_as_the_firmware_does():

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import tarfile
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -118,3 +119,85 @@ def test_what_we_write_is_valid_and_carries_the_bearing(tmp_path):
     written = rjio.open_recording(tmp_path / "y")
     assert (written.sample_rate, written.frequency) == (2e6 / 3, 1.00005e9)
     assert (written.heading, written.azimuths) == (300, (70, 350))
+
+
+def metadata_written(folder, source, **options):
+    beams = len(options.get("azimuths", [0]))
+    with open_output(folder / "y.sigmf-data", source, beams, **options) as append:
+        append(source.read()[:: options.get("decimate", 1), :beams])
+    sigmf.fromfile(str(folder / "y")).validate()
+    return json.loads((folder / "y.sigmf-meta").read_text())
+
+
+@pytest.mark.parametrize("heading", [None, 100])
+@pytest.mark.parametrize(
+    ("convention", "look"),
+    [("rjio", 25), ("kraken", 335), ("kraken", -25), ("gr-doa", 65), ("paper", 115)],
+)
+def test_a_stored_bearing_is_clockwise_from_boresight(tmp_path, convention, look, heading):
+    assert rjio.ula(4, convention=convention).steering(look) == pytest.approx(
+        rjio.ula(4).steering(25)
+    )
+    options = {"azimuths": [look + (heading or 0)], "heading": heading, "convention": convention}
+    written = metadata_written(tmp_path, rjio.recordings.Recording.of(X), **options)
+    assert written["annotations"][0]["spatial:signal_bearing"]["azimuth"] == pytest.approx(25)
+    assert written["captures"][0]["spatial:element_geometry"] == [{"point": [0, 0, 0]}]
+
+
+@pytest.mark.parametrize(
+    ("step", "start", "index", "time"),
+    [(1, 301, 1001, "2024-05-06T07:08:10.5Z"), (4, 76, 251, "2024-05-06T07:08:10.500001500Z")],
+)
+def test_the_output_keeps_gaps_and_times(tmp_path, step, start, index, time):
+    captures = [
+        {"core:global_index": 0, "core:datetime": "2024-05-06T07:08:09Z"},
+        {
+            "core:sample_start": 301,
+            "core:global_index": 1001,
+            "core:datetime": "2024-05-06T07:08:10.5Z",
+        },
+    ]
+    save_sigmf(tmp_path / "a", X, captures=captures)
+    with pytest.warns(UserWarning, match="1 gaps"):
+        written = metadata_written(tmp_path, rjio.open_recording(tmp_path / "a"), decimate=step)
+    moved = {"core:sample_start": start, "core:global_index": index, "core:datetime": time}
+    tuned = {"core:frequency": 1e9}
+    assert written["captures"] == [captures[0] | tuned | {"core:sample_start": 0}, moved | tuned]
+
+
+def test_the_output_keeps_a_gap_of_unknown_length(tmp_path):
+    source = replace(rjio.recordings.Recording.of(X), marks=((100, "gap"), (400, "overdrive")))
+    assert len(metadata_written(tmp_path, source, azimuths=[5, 9])["captures"]) == 2
+    assert rjio.open_recording(tmp_path / "y").marks == source.marks
+
+
+@pytest.mark.parametrize(
+    ("mounting", "expected"),
+    [
+        ({"spatial:aperture_rotation": 180}, (1, 2, -3)),
+        ({"spatial:aperture_rotation": 90}, (3, 2, 1)),
+        ({"spatial:aperture_bearing": {"elevation": 90}}, (-1, -3, 2)),
+    ],
+)
+def test_positions_are_as_the_array_was_mounted(tmp_path, mounting, expected):
+    """The point is 2 ahead, 1 to the left and 3 up."""
+    capture = mounting | {"spatial:element_geometry": [{"point": [2, 1, 3]}] * 4}
+    save_sigmf(tmp_path / "a", X, captures=[capture])
+    assert rjio.open_recording(tmp_path / "a").positions[0] == pytest.approx(expected)
+    save_sigmf(tmp_path / "a", X, captures=[mounting])
+    with pytest.warns(UserWarning, match="as it was mounted"):
+        rjio.open_recording(tmp_path / "a")
+
+
+def test_calibration_captures_are_read_only_if_asked_for(tmp_path):
+    noise = {"core:sample_start": 200, "spatial:calibration": {"caltype": "xcorr"}}
+    save_sigmf(tmp_path / "a", X, captures=[{}, noise, {"core:sample_start": 500}])
+    with pytest.warns(UserWarning, match="skipped 1 calibration"):
+        recording = rjio.open_recording(tmp_path / "a")
+    assert holds(recording, np.vstack([X[:200], X[500:]]))
+    assert recording.marks == ((200, "gap"),)
+    assert metadata_written(tmp_path, recording)["captures"][1]["core:global_index"] == 500
+    assert holds(rjio.open_recording(tmp_path / "a", variable="calibration"), X[200:500])
+    save_sigmf(tmp_path / "a", X, captures=[noise | {"core:sample_start": 0}])
+    with pytest.warns(UserWarning, match="only a calibration"):
+        assert holds(rjio.open_recording(tmp_path / "a"))

@@ -80,3 +80,35 @@ def test_complex_input_gives_i_and_q_at_the_new_rate(tmp_path):
     written = rjio.open_recording(tmp_path / "y.wav", 4)
     assert written.sample_rate == 16_000
     assert np.array_equal(written.read(), X[::3])
+
+
+def save_wav(path, stated, frames=X, subtype="PCM_16", kind="WAV", hole=0, after=b""):
+    """With a wrong size, and with `hole` bytes of silence before the samples."""
+    soundfile.write(path, frames.view(np.float32), 2_000_000, subtype, format=kind)
+    head, body = path.read_bytes().split(b"data", 1)
+    if kind == "RF64":
+        head = head[:20] + bytes(24) + head[44:]
+    with path.open("wb") as file:
+        file.write(head + b"data" + struct.pack("<I", stated % 2**32))
+        file.seek(hole, 1)
+        file.write(body[4:] + after)
+
+
+@pytest.mark.parametrize("subtype", ["PCM_16", "PCM_24", "FLOAT"])
+@pytest.mark.parametrize(("kind", "stated"), [("WAV", 0), ("WAV", 960), ("RF64", -1)])
+def test_a_file_that_was_never_closed_is_read_to_its_end(tmp_path, subtype, kind, stated):
+    save_wav(tmp_path / "x.wav", stated, subtype=subtype, kind=kind)
+    with pytest.warns(UserWarning, match="longer than its header"):
+        assert np.allclose(rjio.open_recording(tmp_path / "x.wav", 4).read(5), X[5:], atol=1e-4)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("wraps", [0, 1, 2])
+@pytest.mark.parametrize(
+    "after", [b"", b"TAG" + bytes(125), b"LIST\0\x10\0\0" + bytes(4096)], ids=len
+)
+def test_a_size_that_wrapped_is_unwrapped_and_what_follows_is_no_sample(tmp_path, wraps, after):
+    save_wav(tmp_path / "x.wav", 16 * len(X), hole=wraps << 32, after=after)
+    recording = rjio.open_recording(tmp_path / "x.wav", 4)
+    assert recording.length == (wraps << 28) + len(X)
+    assert np.allclose(recording.read(wraps << 28), X, atol=1e-4)

@@ -50,8 +50,9 @@ class Header:
 def parse_header(raw: bytes | bytearray) -> Header:
     if raw.startswith(SUITE_MAGIC):
         raise OtherFirmware(
-            "this is the KrakenSDR Suite V2, whose protocol is not supported: the receiver must "
-            "run the Heimdall DAQ firmware (heimdall_daq_fw), which serves on ports 5000 and 5001"
+            "this is the KrakenSDR Suite V2, whose protocol is not supported: use its own GNU "
+            "Radio source, gr-krakensdr_v2, or run the Heimdall DAQ firmware (heimdall_daq_fw), "
+            "which serves on ports 5000 and 5001"
         )
     if len(raw) != HEADER_SIZE:
         raise ValueError(f"a frame header has {HEADER_SIZE} bytes, not {len(raw)}")

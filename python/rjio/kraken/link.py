@@ -17,8 +17,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import heimdall
 from .._types import Values
+from . import heimdall
 
 POLL_SECONDS = 0.05
 RETRY_SECONDS = 0.25
@@ -90,8 +90,8 @@ class Link(threading.Thread):
                 status = connection.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR)
             if status == errno.ECONNREFUSED:
                 raise ConnectionError(
-                    f"{os.strerror(status)}: it needs the Heimdall DAQ firmware (not the Suite "
-                    "V2), with its output interface set to eth"
+                    f"{os.strerror(status)}: it needs the Heimdall DAQ firmware, with its output "
+                    "interface set to eth (the Suite V2 has its own source, gr-krakensdr_v2)"
                 )
             if status:
                 raise ConnectionError(os.strerror(status))

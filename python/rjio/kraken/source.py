@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pmt
 
-from .. import heimdall
 from .._messages import fields_of, listen
 from .._types import Values
 from ..recordings.source import ChunkSource
+from . import heimdall
 from .link import POLL_SECONDS, ControlLink, DataLink, Link
 
 #: The R820T tuner's steps, in tenths of a dB. The firmware refuses any other value.
@@ -58,7 +58,7 @@ class kraken_source(ChunkSource):
     that the firmware has not aligned are skipped, unless `aligned_only` is False. It reconnects
     after `timeout` seconds of silence.
 
-    It needs the Heimdall DAQ firmware, not the KrakenSDR Suite V2.
+    It needs the Heimdall DAQ firmware. The KrakenSDR Suite V2 has its own source, gr-krakensdr_v2.
     """
 
     def __init__(
@@ -91,6 +91,7 @@ class kraken_source(ChunkSource):
         self._data: DataLink | None = None
         self._control: ControlLink | None = None
         self._tuning: tuple[int, int] | None = None
+        self._next_index: int | None = None
         self.set_frequency(frequency)
         self.set_gain(gain)
         listen(self, "command", self._obey)
@@ -136,9 +137,12 @@ class kraken_source(ChunkSource):
         except queue.Empty:
             return np.zeros((self._channels, 0), np.complex64), {}
         header = frame.header
-        marks = {"gap": frame.after_gap, "overdrive": header.overdriven}
+        # A restart, as by lock() and unlock(), makes a link that knows of no earlier frame.
+        gap = frame.after_gap or self._next_index not in (None, header.index)
+        self._next_index = (header.index + 1) % 2**32
+        marks = {"gap": gap, "overdrive": header.overdriven}
         tags = {name: pmt.PMT_T for name in marks if marks[name]}
-        if frame.after_gap or self._tuning != (header.frequency, header.sample_rate):
+        if gap or self._tuning != (header.frequency, header.sample_rate):
             self._tuning = header.frequency, header.sample_rate
             seconds, milliseconds = divmod(max(header.time_ms - 1000 * header.seconds, 0), 1000)
             tags["rx_freq"] = pmt.from_double(header.frequency)

@@ -14,6 +14,7 @@ import numpy as np
 
 from .._types import LARGEST_SAMPLE, Samples, Values
 from .recording import Recording
+from .segments import decimated
 
 #: Complex samples either way. Images are 70 dB down beyond 0.12% of R from either edge.
 REACH = 512
@@ -53,6 +54,7 @@ def made_analytic(real: Recording) -> Recording:
         real_length=real.length,
         tunings=(),
         marks=tuple((first // 2, name) for first, name in real.marks),
+        segments=decimated(real.segments, 2, real.sample_rate),
         first_index=real.first_index and real.first_index // 2,
         form=f"{real.form}, real",
     )

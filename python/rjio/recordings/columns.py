@@ -12,6 +12,7 @@ import numpy as np
 
 from .._types import LARGEST_SAMPLE, MOST_CHANNELS, Samples, Values
 from .analytic import made_analytic
+from .names import are_numbered
 from .recording import Hints, Recording
 
 #: What `format` may say of such columns: a channel each, I0 Q0 I1 Q1..., or I0 I1... Q0 Q1...
@@ -31,6 +32,7 @@ class Columns:
     frequency: float | None = None
     #: As in a sound file.
     real_is_usual: bool = False
+    titles: tuple[str, ...] = ()
 
     def as_real(self) -> Recording:
         return made_analytic(self._recording(self.count, self.rows))
@@ -93,6 +95,12 @@ def interpret(columns: Columns, hints: Hints) -> Recording:
                 warnings.warn(
                     f"{columns.path} is read as pairs of I and Q, but looks like {columns.count} "
                     "real channels: check the array, or give --format iq",
+                    stacklevel=2,
+                )
+            elif any(columns.titles) and not are_numbered(columns.titles):
+                warnings.warn(
+                    f"{columns.path} is read as pairs of I and Q, but its titles do not say so: "
+                    f"{', '.join(columns.titles[:4])[:80]}. If they are, give --format iq",
                     stacklevel=2,
                 )
             return columns.as_complex(pairs_of("iq", columns.count))

@@ -17,6 +17,7 @@ from . import names
 from .arrays import Variable, check_fits_memory, fields_of, slice_of
 from .columns import Columns
 from .extent import Extent
+from .listing import digital_rf_refusal
 from .packed import MOST_MEMBERS
 from .recording import Hints, Recording
 from .variables import recording_from
@@ -43,9 +44,13 @@ def open_hdf5(path: Path, hints: Hints) -> Recording | Columns:
             return
         if "MATLAB_empty" in item.attrs or name.startswith("#"):
             return
-        if item.attrs.get("MATLAB_class") == b"cell" and item.size <= MOST_MEMBERS:
+        if h5py.check_ref_dtype(item.dtype) is h5py.Reference and item.size <= MOST_MEMBERS:
+            # A cell holds references, and so does each field of a struct array.
+            is_cell = item.attrs.get("MATLAB_class") == b"cell"
+            struct, _, field = name.rpartition("/")
             for place, reference in enumerate(np.ravel(item), 1):
-                note(f"{name}{{{place}}}", item.file[reference])
+                inner = f"{name}{{{place}}}" if is_cell else f"{struct}({place})/{field}"
+                note_all(inner, item.file[reference])
             return
         check_fits_memory(math.prod(item.chunks or ()) * item.dtype.itemsize, path)
         variable = Variable(
@@ -53,9 +58,15 @@ def open_hdf5(path: Path, hints: Hints) -> Recording | Columns:
         )
         variables.update(fields_of(name, transposed(variable) if from_matlab else variable))
 
+    def note_all(name: str, item: Any) -> None:
+        note(name, item)
+        if isinstance(item, h5py.Group):
+            item.visititems(lambda inner, each: note(f"{name}/{inner}".lstrip("/"), each))
+
     with h5py.File(path, "r") as file:
-        note("", file)
-        file.visititems(note)
+        if {"rf_data", "rf_data_index"} <= set(file) or "digital_rf_version" in file.attrs:
+            raise digital_rf_refusal(path)
+        note_all("", file)
     return recording_from(path, variables, hints)
 
 

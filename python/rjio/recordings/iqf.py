@@ -10,10 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import heimdall
 from .._types import Samples
+from ..kraken import heimdall
 from .extent import Extent
 from .recording import Recording, combine
+from .segments import timed
 
 #: The firmware's recorder writes this many zeros after each frame.
 PADDING = 1 << 18
@@ -22,10 +23,13 @@ Frame = tuple[heimdall.Header, Extent]
 
 def open_frames(paths: Sequence[Path]) -> Recording:
     kept = best_frames([frame for path in paths for frame in frames_in(path)], paths[0])
-    parts, expected = [], kept[0][0].index
+    parts: list[Recording] = []
+    expected = kept[0][0].index
     for header, payload in kept:
         marks = {"gap": header.index != expected, "overdrive": header.overdriven}
         part = as_recording(header, payload)
+        if marks["gap"] or not parts:
+            part = replace(part, segments=timed(header.time_ms / 1000 - header.seconds))
         parts.append(replace(part, marks=tuple((0, name) for name in marks if marks[name])))
         expected = (header.index + 1) % 2**32
     recording = combine(parts, beside=False)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from .._files import PathLike, decode
-from . import meta_sink, packed, sound, text
+from . import linrad, meta_sink, packed, sound, text
 from .extent import Extent
 from .names import are_numbered, natural_key
 from .raw import type_in_name
@@ -52,6 +52,8 @@ def kind_of(path: Path, format: str | None) -> str:
         return kind
     if meta_sink.has_headers(path):
         return "meta"
+    if linrad.header_of(start):
+        return "linrad"
     found = [
         (kind, name) for kind, (form, name) in BEGINNINGS.items() if re.match(form, start, re.S)
     ]
@@ -96,10 +98,19 @@ def once_each(files: Sequence[Path]) -> list[Path]:
     return kept
 
 
+def digital_rf_refusal(path: Path) -> ValueError:
+    return ValueError(
+        f"{path} is Digital RF, whose files are pieces of time with gaps, and not channels: play "
+        "it with the Digital RF Source of gr_digital_rf"
+    )
+
+
 def expand(path: Path, format: str | None) -> list[Path]:
     if path.is_file():
         return [path]
     if path.is_dir():
+        if any(any(path.glob(f"{level}drf_properties.h5")) for level in ("", "*/")):
+            raise digital_rf_refusal(path)
         return recordings_among(list(path.iterdir()), path, format)
     if path.exists():
         raise ValueError(f"{path} is not a regular file")

@@ -15,10 +15,12 @@ from typing import Any
 import numpy as np
 
 from .analytic import made_analytic
+from .columns import ARRANGEMENTS, Columns, interpret
 from .extent import Extent
 from .raw import interleaved
 from .recording import Hints, Recording, in_sequence
-from .sample_types import SampleType
+from .sample_types import SampleType, type_named
+from .segments import timed
 
 HEADER_SIZE = 149
 #: A PMT dictionary of just these keys, with plain values. PMT's own reader trusts any length that
@@ -93,7 +95,7 @@ def segments(path: Path) -> Iterator[tuple[dict[str, Any], Extent]]:
         headers = data if inline else headers
 
 
-def open_meta_file(path: Path, _: Hints) -> Recording:
+def open_meta_file(path: Path, hints: Hints) -> Recording:
     found = [segment for segment in segments(path) if segment[1].size]
     if not found:
         raise ValueError(f"{path} holds no samples")
@@ -101,10 +103,19 @@ def open_meta_file(path: Path, _: Hints) -> Recording:
     if first["type"] not in PARTS:
         raise ValueError(f"{path} holds items of type {first['type']}, which are not samples")
     kind = SampleType(np.dtype(PARTS[first["type"]]), real=not first["cplx"])
-    channels, spare = divmod(first["size"], kind.size)
+    size, said = first["size"], type_named(hints.format or "")
+    # Companion's block has no complex integers, so those are saved as pairs of real ones.
+    if kind.real and said and not said.real:
+        if said.part != kind.part:
+            raise ValueError(f"{path} holds items of type {first['type']}, which are not {said}")
+        if size == kind.size:  # a stream in which I and Q take turns
+            size = said.size * (1 if hints.one_of_several else hints.channels or 1)
+        kind = said
+    channels, spare = divmod(size, kind.size)
     if spare or channels < 1:
         raise ValueError(f"{path} says that it holds {kind}, but in items of {first['size']} bytes")
-    parts, due = [], None
+    parts: list[Recording] = []
+    due = None
     for info, data in found:
         if any(info[key] != first[key] for key in ("size", "type", "cplx", "rx_rate")):
             raise ValueError(f"{path} changes its rate or its type at byte {data.offset}")
@@ -112,8 +123,10 @@ def open_meta_file(path: Path, _: Hints) -> Recording:
         rate, frequency = info["rx_rate"], info.get("rx_freq", 0)
         # An early time means nothing: the sink does not advance it for a segment that a tag ends.
         late = due is not None and info["rx_time"] - due > 1e-6 + 2 / rate
-        due = info["rx_time"] + part.length / rate if 0 < rate < math.inf else None
+        due = info["rx_time"] + data.size // first["size"] / rate if 0 < rate < math.inf else None
         tunings = ((0, frequency),) if 0 < frequency < math.inf else ()
+        if late or not parts:
+            part = replace(part, segments=timed(info["rx_time"]))
         parts.append(replace(part, tunings=tunings, marks=((0, "gap"),) if late else ()))
     recording = replace(
         in_sequence(parts),
@@ -123,4 +136,24 @@ def open_meta_file(path: Path, _: Hints) -> Recording:
     )
     if recording.marks:
         warnings.warn(f"the times in {path} show {len(recording.marks)} gaps", stacklevel=2)
+    in_doubt = kind.part.kind == "i" and not said and channels % 2 == 0
+    if kind.real and (in_doubt or hints.format in ARRANGEMENTS):
+        return paired_or_real(recording, hints)
     return made_analytic(recording) if kind.real else recording
+
+
+def paired_or_real(stored: Recording, hints: Hints) -> Recording:
+    """By the rule for any columns of real numbers."""
+    columns = Columns(
+        stored.paths[0],
+        stored.channels,
+        stored.length,
+        lambda start, count: stored.fetch(start, count).real,
+        stored.form,
+        stored.sample_rate,
+        stored.frequency,
+    )
+    found = interpret(columns, hints)
+    if found.real:
+        return made_analytic(stored)
+    return replace(stored, channels=found.channels, fetch=found.fetch, form=found.form)

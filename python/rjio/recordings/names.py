@@ -29,14 +29,16 @@ def plain(name: str) -> str:
     return re.sub(r"[\W_]", "", re.split(r"[/.:@](?=[^\W\d])", name.lower())[-1])
 
 
-def find_halves(names: Sequence[str]) -> list[tuple[int, int]]:
-    """The places of each I and its Q, whose names differ only as a pair of HALVES does."""
+def find_halves(
+    names: Sequence[str], halves: Sequence[tuple[str, str]] = HALVES
+) -> list[tuple[int, int]]:
+    """The places of each I and its Q, whose names differ only as a pair of `halves` does."""
     unpaired: dict[str, list[int]] = {}
     keys = [re.sub(r"in[-_ ]phase", "inphase", name.lower())[-200:] for name in names]
     for place, key in enumerate(keys):
         unpaired.setdefault(key, []).append(place)
     pairs = []
-    for first, second in HALVES:
+    for first, second in halves:
         for place, key in enumerate(keys):
             for match in re.finditer(first, key):
                 partners = unpaired.get(key[: match.start()] + second + key[match.end() :])

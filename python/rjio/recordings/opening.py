@@ -33,6 +33,7 @@ READERS = {
     "sound": ("sound", "open_sound"),
     "text": ("text", "open_text"),
     "meta": ("meta_sink", "open_meta_file"),
+    "linrad": ("linrad", "open_linrad"),
     "raw": ("raw", "open_raw"),
 }
 MOST_AXES = 4
@@ -53,6 +54,7 @@ def open_recording(
     format: the type of raw samples, such as "cs16"; or whether columns of real numbers are "real"
         channels, "iq" (I0 Q0 I1 Q1...) or "iiqq".
     variable: the name of the samples in a .mat, .npz or HDF5 file, or of each channel, with commas.
+        In SigMF, "calibration" reads the calibration captures, which are otherwise skipped.
     channel_axis: the axis of the channels, counting only those longer than 1.
 
     >>> recording = rjio.open_recording("capture.sigmf-meta")

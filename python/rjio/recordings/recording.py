@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from .._types import MOST_CHANNELS, Samples
+from .segments import Segment
 
 CHUNK_SAMPLES = 1 << 19
 
@@ -59,6 +60,8 @@ class Recording:
     #: Its first channel's number in the array, and its first sample's in the receiver's stream.
     first_channel: int | None = None
     first_index: int | None = None
+    #: What the file says of when its runs of samples were taken.
+    segments: tuple[Segment, ...] = ()
 
     def __post_init__(self) -> None:
         if not 1 <= self.channels <= MOST_CHANNELS:
@@ -180,8 +183,13 @@ def from_common_start(parts: Sequence[Recording]) -> Sequence[Recording]:
 
 
 def without_first(part: Recording, count: int) -> Recording:
+    segments = {max(each.first - count, 0): each for each in part.segments}
     return replace(
         part,
+        segments=tuple(
+            each.moved(first, max(count - each.first, 0), part.sample_rate)
+            for first, each in segments.items()
+        ),
         length=part.length - count,
         real_length=max(part.real_length - 2 * count, 0),
         fetch=lambda start, size: part.fetch(start + count, size),
@@ -248,5 +256,10 @@ def in_sequence(parts: Sequence[Recording]) -> Recording:
         fetch=fetch,
         tunings=tuple(tunings),
         marks=tuple(marks),
+        segments=tuple(
+            each.moved(int(begin) + each.first)
+            for part, begin in zip(parts, starts, strict=False)
+            for each in part.segments
+        ),
         real_length=2 * length - parts[-1].real_length % 2 if parts[0].real else 0,
     )

@@ -3,19 +3,15 @@
 
 from __future__ import annotations
 
+import functools
 import hashlib
-import math
 import posixpath
 import re
 import tarfile
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import pairwise
 from pathlib import Path, PurePosixPath
-from typing import Any
-
-import numpy as np
 
 from .._files import check_text_size, decode, parse_object
 from .._types import MOST_CHANNELS
@@ -23,25 +19,24 @@ from .analytic import made_analytic
 from .extent import Extent
 from .names import natural_key
 from .packed import limited
-from .raw import check_type, interleaved
-from .recording import Hints, Recording, combine, in_sequence
-from .sample_types import SampleType, type_named
+from .recording import Hints, Recording, combine
+from .sample_types import type_named
+from .sigmf_captures import Fields, number_in, read_captures
 from .sigmf_spatial import with_spatial
 
 #: Finds a file by its name, among those beside the one that was named.
 Folder = Callable[[str], Extent]
-Fields = dict[str, Any]
 DATATYPE = re.compile(r"[cr]((f32|f64|[iu](16|32))_(le|be)|[iu]8(_le|_be)?)")
 #: Checking a larger file would hold up every command for seconds.
 LARGEST_CHECKED = 1 << 30
 
 
-def open_pair(path: Path, _: Hints) -> Recording:
-    return read_recording(folder_of(path), path.stem)
+def open_pair(path: Path, hints: Hints) -> Recording:
+    return read_recording(folder_of(path), path.stem, hints)
 
 
-def open_collection(path: Path, _: Hints) -> Recording:
-    recording = read_collection(folder_of(path), path.name)
+def open_collection(path: Path, hints: Hints) -> Recording:
+    recording = read_collection(folder_of(path), path.name, hints)
     return replace(recording, paths=(path, *recording.paths))
 
 
@@ -64,12 +59,12 @@ def open_archive(path: Path, hints: Hints) -> Recording:
     names = [PurePosixPath(name) for name in sorted(members, key=natural_key)]
     for found in names:
         if found.suffix.lower() == ".sigmf-collection":
-            return read_collection(beside(found), found.name)
+            return read_collection(beside(found), found.name, hints)
     metas = [found for found in names if found.suffix.lower() == ".sigmf-meta"]
     if not metas:
         raise ValueError(f"{path} holds no .sigmf-meta file")
     return combine(
-        [read_recording(beside(meta), meta.stem) for meta in metas], elements=hints.channels
+        [read_recording(beside(meta), meta.stem, hints) for meta in metas], elements=hints.channels
     )
 
 
@@ -109,7 +104,7 @@ def read_metadata(extent: Extent, name: str) -> Fields:
     return parse_object(decode(extent.head(extent.size)), name)
 
 
-def read_collection(folder: Folder, name: str) -> Recording:
+def read_collection(folder: Folder, name: str, hints: Hints) -> Recording:
     collection = read_metadata(folder(name), name)["collection"]
     streams = collection["core:streams"]
     if not 1 <= len(streams) <= MOST_CHANNELS:
@@ -123,25 +118,21 @@ def read_collection(folder: Folder, name: str) -> Recording:
             folder(f"{stem}.sigmf-meta")
         except ValueError:  # the path was one on the machine that wrote it
             stem = PurePosixPath(stem).name
-        parts.append(read_recording(folder, stem, collection, sum(p.channels for p in parts)))
+        parts.append(
+            read_recording(folder, stem, hints, collection, sum(p.channels for p in parts))
+        )
     return combine(parts, beside=True)
 
 
 def read_recording(
-    folder: Folder, stem: str, collection: Fields | None = None, place: int = 0
+    folder: Folder, stem: str, hints: Hints, collection: Fields | None = None, place: int = 0
 ) -> Recording:
     """In a collection, `place` is how many channels come before it."""
     name = f"{stem}.sigmf-meta"
     metadata = read_metadata(folder(name), name)
     header = metadata["global"]
 
-    def number(fields: Fields, key: str, default: int = 0, least: float = 0) -> Any:
-        value = fields.get(key if ":" in key else f"core:{key}", default)
-        if type(value) not in (int, float) or not least <= value < math.inf or value == -math.inf:
-            bound = "" if least else " of at least 0"
-            raise ValueError(f"{name}: {key} must be a number{bound}, not {value!r:.40}")
-        return value
-
+    number = functools.partial(number_in, name)
     datatype = str(header.get("core:datatype")).lower()
     if not DATATYPE.fullmatch(datatype) or not (kind := type_named(datatype)):
         raise ValueError(
@@ -159,72 +150,16 @@ def read_recording(
     )
     check_sum(whole, header.get("core:sha512"), name)
 
-    origin = int(number(header, "offset"))
-    captures: list[Fields] = metadata.get("captures") or [{}]
-    captures = sorted(captures, key=lambda capture: number(capture, "sample_start"))
-    # Indices should count from core:offset, but some writers count from the file's start.
-    counted_from = origin if number(captures[0], "sample_start") >= origin else 0
-    starts = [int(number(capture, "sample_start")) - counted_from for capture in captures]
-    pieces = split(
-        whole.after(0, whole.size - int(number(header, "trailing_bytes"))),
-        [start * int(channels) * kind.size for start in starts],
-        [int(number(capture, "header_bytes")) for capture in captures],
-    )
-    check_type(
-        max(pieces, key=lambda piece: piece.size), kind, "set core:datatype to SigMF's name for"
-    )
-    phases = [number(capture, "spatial:phase_offset", least=-math.inf) for capture in captures]
-    lost = [
-        (start, number(capture, "global_index") - start)
-        for start, capture in zip(starts, captures, strict=True)
-        if "core:global_index" in capture
-    ]
-    gaps = tuple(
-        (start, "gap") for (_, before), (start, after) in pairwise(lost) if after != before
-    )
-    if gaps:
-        warnings.warn(f"core:global_index shows {len(gaps)} gaps in {name}", stacklevel=2)
+    data = whole.after(0, whole.size - int(number(header, "trailing_bytes")))
+    joined, metadata["captures"] = read_captures(data, kind, int(channels), metadata, name, hints)
     recording = replace(
-        in_sequence(
-            [
-                turned(piece, kind, int(channels), phase)
-                for piece, phase in zip(pieces, phases, strict=True)
-            ]
-        ),
+        joined,
         paths=(whole.path, folder(name).path),
         sample_rate=float(number(header, "sample_rate")) or None,
-        tunings=tuple(
-            (start, float(capture["core:frequency"]))
-            for start, capture in zip(starts, captures, strict=True)
-            if number(capture, "frequency", least=-math.inf)
-        ),
-        marks=gaps,
-        first_index=int(lost[0][1]) if lost else origin if "core:offset" in header else None,
         form=f"SigMF of {datatype}",
     )
     recording = with_spatial(recording, metadata, collection or {}, place)
     return made_analytic(recording) if kind.real else recording
-
-
-def split(data: Extent, starts: Sequence[int], headers: Sequence[int]) -> list[Extent]:
-    """Each capture's samples. A start counts bytes of samples, and a header comes before each."""
-    pieces = []
-    for header, start, end in zip(headers, [0, *starts[1:]], [*starts[1:], math.inf], strict=True):
-        data = data.after(header)
-        pieces.append(data.after(0, int(min(end - start, data.size))))
-        data = data.after(pieces[-1].size)
-    return pieces
-
-
-def turned(piece: Extent, kind: SampleType, channels: int, degrees: float) -> Recording:
-    """With spatial:phase_offset taken out."""
-    plain = interleaved(piece, kind, channels, zero=2.0 ** (8 * kind.part.itemsize - 1))
-    if not degrees:
-        return plain
-    if kind.real:
-        raise ValueError(f"{piece.path}: spatial:phase_offset is not supported on real samples")
-    turn = np.complex64(np.exp(-1j * np.radians(degrees)))
-    return replace(plain, fetch=lambda start, count: plain.fetch(start, count) * turn)
 
 
 def check_sum(data: Extent, expected: object, name: str) -> None:

@@ -15,6 +15,7 @@ from typing import Any
 from .recording import Recording
 
 Fields = dict[str, Any]
+Positions = tuple[tuple[float, ...], ...]
 
 
 def with_spatial(
@@ -38,10 +39,11 @@ def with_spatial(
             )
         azimuths = [azimuth_in(capture, "emitter") for capture in captures]
         azimuths += [azimuth_in(note, "signal") for note in metadata.get("annotations") or ()]
+        positions = positions_in(points, place if index is None else index, recording.channels)
         return replace(
             recording,
             first_channel=index,
-            positions=positions_in(points, place if index is None else index, recording.channels),
+            positions=as_mounted(positions, captures, recording.name),
             heading=known[0] if len(set(known)) == 1 else None,
             azimuths=tuple(dict.fromkeys(each for each in azimuths if each is not None)),
         )
@@ -62,7 +64,7 @@ def azimuth_in(fields: Fields, of: str) -> float | None:
     return None if value is None else finite(value)
 
 
-def positions_in(points: Sequence[Any], first: int, channels: int) -> tuple[tuple[float, ...], ...]:
+def positions_in(points: Sequence[Any], first: int, channels: int) -> Positions:
     """The list is of the whole array, or of this recording's channels alone."""
     own = points if len(points) == channels else points[first : first + channels]
     if points and len(own) != channels:
@@ -71,3 +73,32 @@ def positions_in(points: Sequence[Any], first: int, channels: int) -> tuple[tupl
     if None in rows:  # marked as unknown
         return ()
     return tuple((0 - finite(y), finite(x), finite(z)) for x, y, z in rows)
+
+
+def as_mounted(positions: Positions, captures: Sequence[Fields], name: str) -> Positions:
+    """Rolled about boresight, then tilted up. A positive roll lifts the left side."""
+    rolls = {finite(capture.get("spatial:aperture_rotation", 0)) % 360 for capture in captures}
+    tilts = {
+        finite(capture.get("spatial:aperture_bearing", {}).get("elevation", 0))
+        for capture in captures
+    }
+    if len(rolls) > 1 or len(tilts) > 1:
+        warnings.warn(f"the array rolls or tilts during {name}: give --array", stacklevel=2)
+        return ()
+    (roll,), (tilt,) = rolls, tilts
+    if (roll or tilt) and not positions:
+        warnings.warn(
+            f"the array of {name} is rolled by {roll:g} and tilted by {tilt:g} degrees: describe "
+            "it as it was mounted (a line upside down is --mirrored)",
+            stacklevel=2,
+        )
+
+    def turned(first: float, second: float, degrees: float) -> tuple[float, float]:
+        cos, sin = (round(of(math.radians(degrees)), 15) for of in (math.cos, math.sin))
+        return first * cos - second * sin, first * sin + second * cos
+
+    mounted = []
+    for right, ahead, up in positions:
+        right, up = turned(right, up, -roll)
+        mounted.append((right, *turned(ahead, up, tilt)))
+    return tuple(mounted)

@@ -3,23 +3,28 @@
 
 from __future__ import annotations
 
+import functools
+import io
 import re
 import struct
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from .._types import Values
 from .._units import hertz
+from . import riff
 from .columns import Columns
+from .extent import Extent
 from .recording import Hints
 
 SUFFIXES = (".wav", ".wave", ".rf64", ".w64", ".flac", ".aiff", ".aif")
 #: A WAV file's sizes have 32 bits, and its header takes some of them.
 LARGEST_WAV = (1 << 32) - (1 << 16)
-MOST_CHUNKS = 64
+#: Those whose frames all have one size, so that any can be found.
+PLAIN_TYPES = ("PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE", "ULAW", "ALAW")
 #: The `auxi` chunk of SpectraVue, SDRuno, HDSDR and SDRangel: two times, then the frequency.
 AUXI = struct.Struct("<32xI")
 
@@ -39,27 +44,40 @@ def open_sound(path: Path, hints: Hints) -> Columns:
             raise ValueError(f"{path} ended before its stated length")
         return values
 
-    if re.search(r"^data *: \d+ \(should be \d+\)", info.extra_info, re.M):
+    chunks = riff.chunks_of(path)
+    stated, rest = chunks.get(b"data", (0, None))
+    read, length = rows, info.frames
+    if rest and (size := riff.true_size(stated, rest)) > stated:
+        if info.subtype not in PLAIN_TYPES:
+            raise ValueError(f"{path} is longer than its header says, and is compressed")
+        if (size - stated) % riff.WRAP:
+            warnings.warn(
+                f"{path} is longer than its header says, as after a crash: all of it is read",
+                stacklevel=2,
+            )
+        frame = int.from_bytes(chunks[b"fmt "][1].head(14)[12:], "little")
+        read, length = functools.partial(rows_past_header, rest, frame, info), size // frame
+    elif re.search(r"^data *: \d+ \(should be \d+\)", info.extra_info, re.M):
         warnings.warn(f"{path} is not as long as its header says: was it cut short?", stacklevel=2)
     form = f"{info.format} of {info.subtype_info.lower()}"
-    frequency = stored_frequency(path) or named_frequency(path.name)
-    if info.channels % 2 or (hints.channels == info.channels and not hints.one_of_several):
-        frequency = stored_frequency(path)  # `tone_440Hz.wav` names no tuning
-    return Columns(path, info.channels, info.frames, rows, form, info.samplerate, frequency, True)
+    frequency = None
+    if b"auxi" in chunks:
+        size, auxi = chunks[b"auxi"]
+        frequency = auxi_frequency(auxi.head(min(size, 1 << 16)))
+    real = info.channels % 2 or (hints.channels == info.channels and not hints.one_of_several)
+    if not real:  # `tone_440Hz.wav` names no tuning
+        frequency = frequency or named_frequency(path.name)
+    return Columns(path, info.channels, length, read, form, info.samplerate, frequency, True)
 
 
-def stored_frequency(path: Path) -> float | None:
-    with path.open("rb") as file:
-        if not re.fullmatch(rb"(RIFF|RF64|BW64)....WAVE", file.read(12), re.S):
-            return None
-        for _ in range(MOST_CHUNKS):
-            if len(header := file.read(8)) < 8:
-                break
-            size = int.from_bytes(header[4:], "little")
-            if header[:4] == b"auxi":
-                return auxi_frequency(file.read(min(size, 1 << 16)))
-            file.seek(size + size % 2, 1)
-    return None
+def rows_past_header(samples: Extent, frame: int, info: Any, start: int, count: int) -> Values:
+    """Read as headerless, since libsndfile stops where the header says."""
+    import soundfile
+
+    raw = io.BytesIO(samples.after(start * frame, count * frame).head(count * frame))
+    layout = info.samplerate, info.channels, info.subtype, "LITTLE", "RAW"
+    with soundfile.SoundFile(raw, "r", *layout) as sound:
+        return sound.read(dtype="float32", always_2d=True)
 
 
 def auxi_frequency(chunk: bytes) -> float | None:

@@ -25,6 +25,7 @@ from .arrays import as_columns, as_recording, variable_over
 from .columns import Columns
 from .extent import Extent
 from .packed import Scratch
+from .polar import made_cartesian, polar_pairs
 from .recording import Hints, Recording
 from .text_dialect import Dialect, is_blank, is_number
 
@@ -75,8 +76,13 @@ def open_text(path: Path, hints: Hints) -> Recording | Columns:
     columns = replace(
         columns, sample_rate=layout.sample_rate, frequency=layout.frequency, form="text"
     )
+    if len(layout.titles) != columns.count or hints.format == "real":
+        return columns
+    columns = replace(columns, titles=tuple(layout.titles))
     pairs = names.find_halves(layout.titles)
-    if not pairs or len(layout.titles) != columns.count or hints.format == "real":
+    if not pairs and (pairs := polar_pairs(layout.titles)):
+        columns = made_cartesian(columns, pairs)
+    if not pairs:
         return columns
     if names.are_numbered([layout.titles[first] for first, _ in pairs]):
         pairs.sort(key=lambda pair: names.natural_key(layout.titles[pair[0]]))

@@ -8,16 +8,17 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
-from .. import __version__
 from .._files import PathLike, replacing
 from .._types import Samples
 from . import sound
 from .analytic import RealOutput
 from .recording import Recording
+from .segments import decimated
+from .sigmf_output import add_bearings, from_boresight, sigmf_metadata
 
 SUFFIXES = (".npy", ".cf32", ".sigmf-data", ".sigmf-meta", ".wav")
 Append = Callable[[Samples], object]
@@ -36,6 +37,7 @@ def open_output(
     azimuths: Sequence[float] = (),
     elevation: float | None = None,
     heading: float | None = None,
+    convention: str = "rjio",
 ) -> Iterator[Callable[[Samples], None]]:
     """Gives a function that appends (snapshots, beams) samples to a file like `source`.
 
@@ -47,6 +49,7 @@ def open_output(
     centre: the output's centre frequency, in Hz from the source's.
     azimuths, elevation: each beam's direction in degrees, for SigMF.
     heading: the array's, if the azimuths are compass bearings.
+    convention: the software whose angles the azimuths follow, as for ula().
     """
     path = Path(path)
     suffix = path.suffix.lower()
@@ -61,6 +64,8 @@ def open_output(
         length=-(-source.length // decimate),
         sample_rate=source.sample_rate and source.sample_rate / decimate,
         tunings=tuple((-(-first // decimate), hertz + centre) for first, hertz in source.tunings),
+        marks=tuple((-(-first // decimate), name) for first, name in source.marks),
+        segments=decimated(source.segments, decimate, source.sample_rate),
     )
     inputs = (*source.paths, *keep)
     written = 0
@@ -68,7 +73,8 @@ def open_output(
         if suffix.startswith(".sigmf"):
             metadata = sigmf_metadata(output, beams, description)
             if len(azimuths):
-                add_bearings(metadata, output.length, azimuths, elevation, heading)
+                bearings = [from_boresight(each, heading, convention) for each in azimuths]
+                add_bearings(metadata, output.length, bearings, elevation, heading)
             # Entered first, so renamed last: the metadata never describe data that are not there.
             meta = stack.enter_context(replacing(path.with_suffix(".sigmf-meta"), inputs))
             meta.write(json.dumps(metadata, indent=2).encode())
@@ -107,52 +113,3 @@ def wav_output(file: IO[bytes], output: Recording, beams: int) -> Iterator[Appen
     else:
         with sound.writing(file, 2 * beams, output.length, rate) as write:
             yield lambda samples: write(samples.view(np.float32))
-
-
-def sigmf_metadata(output: Recording, beams: int, description: str) -> dict[str, Any]:
-    header: dict[str, object] = {
-        "core:datatype": "cf32_le",
-        "core:version": "1.0.0",
-        "core:num_channels": beams,
-        "core:recorder": f"gr-rjio {__version__}",
-        "core:description": description,
-    }
-    if output.sample_rate is not None:
-        header["core:sample_rate"] = output.sample_rate
-    captures = [
-        {"core:sample_start": first, "core:frequency": hertz}
-        for first, hertz in dict(output.tunings).items()
-    ]
-    if not captures or captures[0]["core:sample_start"] > 0:
-        captures.insert(0, {"core:sample_start": 0})
-    return {"global": header, "captures": captures, "annotations": []}
-
-
-def add_bearings(
-    metadata: dict[str, Any],
-    length: int,
-    azimuths: Sequence[float],
-    elevation: float | None,
-    heading: float | None,
-) -> None:
-    """The `spatial` extension counts a signal's azimuth from boresight, clockwise as we do."""
-    metadata["global"] |= {
-        "core:extensions": [{"name": "spatial", "version": "1.0.0", "optional": True}],
-        "spatial:num_elements": len(azimuths),
-        "spatial:channel_index": 0,
-    }
-    if heading is not None:
-        for capture in metadata["captures"]:
-            capture["spatial:aperture_azimuth"] = heading % 360
-    for beam, azimuth in enumerate(azimuths):
-        bearing = {"azimuth": float(azimuth if heading is None else (azimuth - heading) % 360)}
-        if elevation is not None:
-            bearing["elevation"] = float(elevation)
-        metadata["annotations"].append(
-            {
-                "core:sample_start": 0,
-                "core:sample_count": length,
-                "core:label": f"beam {beam}",
-                "spatial:signal_bearing": bearing,
-            }
-        )
