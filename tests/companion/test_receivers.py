@@ -5,10 +5,11 @@ import subprocess
 import sys
 
 import numpy as np
-from flowgraphs import compiled, window
+import pytest
+from flowgraphs import compiled, loaded, output_of, window
 from gnuradio import rjio
 from heimdall_server import Server, frame
-from support import ROOT
+from support import ROOT, Mixture, measured_sinr
 
 WAVELENGTH = 299_792_458 / 868e6
 PAIR = rjio.scenes.Scene(rjio.ula(2, 0.17, 868e6), 25, snr_db=20).draw(50_000).samples
@@ -45,10 +46,28 @@ def test_the_soapy_example_runs_on_a_driver(tmp_path, monkeypatch):
     assert window(script, f"{FOUND} and {tuned}", *settings).wait() == 0
 
 
-def test_the_uhd_example_shares_the_oscillator_and_tunes_at_one_time(tmp_path):
+@pytest.mark.parametrize(("driver", "expected"), [("lime", "alignPhase=true"), ("bladerf", "")])
+def test_the_soapy_example_asks_only_a_limesdr_to_align_its_phases(driver, expected):
+    source = loaded("soapy_array", driver={"value": driver}).get_block("source")
+    assert eval(source.params["stream_args"].to_code(), {"driver": driver}) == expected
+
+
+def test_playback_with_a_latency_gives_the_whole_file_in_step(tmp_path):
+    scene = Mixture(elements=9, length=20_000)
+    np.save(tmp_path / "x.npy", scene.x)
+    files = "--recording", tmp_path / "x.npy", "--output", tmp_path / "y.cf32"
+    output_of(compiled(tmp_path, "playback"), *files, "--look", "10", "--latency", "4096")
+    output = np.fromfile(tmp_path / "y.cf32", np.complex64)
+    assert len(output) == len(scene.x)
+    assert measured_sinr(output[-4096:], scene.waveforms[-4096:, 0]) > scene.optimum() - 1
+
+
+@pytest.mark.parametrize("model", ["twinrx", "b210", "n310"])
+def test_the_uhd_example_shares_the_oscillator_and_tunes_at_one_time(tmp_path, model):
     np.save(tmp_path / "x.npy", PAIR)
     script = compiled(tmp_path, "uhd_array", look={"value": "24"})
     script.write_text(f"import usrp_stand_in\n{script.read_text()}")
-    steps = "set_lo_source set_command_time set_center_freq set_center_freq clear_command_time"
-    tuned = f"[call[0] for call in top.source.calls[-5:]] == {steps.split()}"
-    assert window(script, f"{FOUND} and {tuned}", f"device={tmp_path}/x.npy").wait() == 0
+    steps = "set_command_time set_center_freq set_center_freq clear_command_time"
+    steps = f"set_lo_source {steps}" if model == "twinrx" else steps
+    tuned = f"[call[0] for call in top.source.calls[-{len(steps.split())}:]] == {steps.split()}"
+    assert window(script, f"{FOUND} and {tuned}", f"device={model}:{tmp_path}/x.npy").wait() == 0
