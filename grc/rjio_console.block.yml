@@ -13,6 +13,9 @@ parameters:
 - {id: latency, label: Latency (snapshots), dtype: int, default: '4096', hide: "${ 'part' if str(latency) == str(4096) else 'none' }"}
 - {id: algorithm, label: Algorithm, dtype: enum, default: auto, options: [auto, rjio-rls, rjio-sg, lcmv-rls, lcmv-sg, smi, loaded-smi, wc-soc, robust-capon, reduced-rank, eigenspace, mswf, avf, rjio-batch, delay-sum, power-inversion], option_labels: [auto, rjio-rls, rjio-sg, lcmv-rls, lcmv-sg, smi, loaded-smi, wc-soc, robust-capon, reduced-rank, eigenspace, mswf, avf, rjio-batch, delay-sum, power-inversion], hide: "${ 'part' if str(algorithm) == str('auto') else 'none' }"}
 - {id: adapt, label: Adapt, dtype: bool, default: 'True', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: "${ 'part' if str(adapt) == str(True) else 'none' }"}
+- {id: audio, label: Sound, dtype: enum, default: 'off', options: ['off', fm, nfm, am, usb, lsb], option_labels: ['Off', FM, NFM, AM, USB, LSB], hide: "${ 'part' if str(audio) == str('off') else 'none' }"}
+- {id: volume, label: Volume, dtype: real, default: '0.5', hide: part}
+- {id: folder, label: Record in folder, dtype: string, default: ., hide: "${ 'part' if str(folder) == str('.') else 'none' }"}
 - {id: vector_input, label: Vector input, dtype: bool, default: 'False', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: part}
 - {id: gui_hint, label: GUI Hint, dtype: gui_hint, hide: part}
 - {id: subbands, label: Subbands, category: Tuning, dtype: raw, default: None, hide: "${ 'all' if not (latency or subbands is not None) else 'part' if str(subbands) == str(None) else 'none' }"}
@@ -30,6 +33,7 @@ outputs:
 - {domain: message, id: tuning, optional: true}
 asserts:
 - "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: hasattr(array, 'steering'), 'array must be the ID of an Antenna Array block') }"
+- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: 0 <= volume <= 1, 'volume must be from 0 to 1') }"
 - "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: rjio.lcmv(array, sample_rate=sample_rate, look=look, band=band, sector=sector, latency=latency, algorithm=str(algorithm), vector_input=vector_input, subbands=subbands, elevation=elevation, memory=memory, update_interval=update_interval, **options)) }"
 templates:
   imports: from gnuradio import rjio
@@ -42,6 +46,9 @@ templates:
         sector=${sector},
         latency=${latency},
         algorithm='${algorithm}',
+        audio=${None if audio == 'off' else repr(str(audio))},
+        volume=${volume},
+        folder=${folder},
         vector_input=${vector_input},
         subbands=${subbands},
         elevation=${elevation},
@@ -56,8 +63,12 @@ templates:
   - set_band(${band})
   - set_sector(${sector})
   - set_adapt(${adapt})
+  - "set_audio(${None if audio == 'off' else repr(str(audio))})"
+  - set_volume(${volume})
 documentation: |-
   A beamformer with a window: a waterfall coloured by direction, the spectrum before and after, the pattern, a list of signals, the SINR and warnings. Click a signal, and the output carries it.
 
   The fields, and the command, weights and status ports, are the Robust Beamformer's. Look and Band are where it starts. Connect tuning to the freq port of a Frequency Xlating FIR Filter, and that follows the band's centre.
+
+  Sound and Volume are also where it starts; with no sound device it says so, and runs on. The Record button writes the clean band as SigMF, and any sound as WAV, in files named by the time.
 file_format: 1

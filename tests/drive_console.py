@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 import traceback
+from pathlib import Path
 
 import numpy as np
 import pmt
@@ -33,6 +34,11 @@ def spot(widget, plot=None, x=0, y=0):
 
 def click(place):
     xdotool("mousemove", *place, "click", 1)
+
+
+def click_row(table, row):
+    point = table.viewport().mapToGlobal(table.visualItemRect(table.item(row, 0)).center())
+    click((point.x(), point.y()))
 
 
 def pause(seconds):
@@ -115,10 +121,29 @@ def busy_band(window):
     yield lambda: not block.adapt() and "frozen" in window.message.text()
     click(spot(controls.whole))
     yield lambda: block.band() is None and controls.low.value() == -500
-    cell = window.table.visualItemRect(window.table.item(0, 0)).center()
-    point = window.table.viewport().mapToGlobal(cell)
-    click((point.x(), point.y()))
+    click_row(window.table, 0)
     yield tuned_to(55, -350, -250)
+
+
+def narrow_station(window):
+    """NFM with a tone of 1 kHz, at 20 degrees and 103.3 kHz, under a jammer. It is recorded."""
+    sound, block = window.sound, window._beamformer
+    window.activateWindow()
+    click(spot(sound.mode))
+    yield sound.mode.view().isVisible
+    xdotool("key", "Down", "Down", "Return")
+    yield lambda: sound.mode.currentText() == "NFM" and not sound.mode.view().isVisible()
+    yield lambda: any(near(signal.azimuth, 20, 1) for signal in window.table.signals)
+    row = [round(signal.azimuth) for signal in window.table.signals].index(20)
+    click_row(window.table, row)
+    yield lambda: near(np.mean(block.band() or 0), 103.3e3, 1000) and window.state().sinr_db > 20
+    click(spot(sound.record))
+    yield lambda: "Recording rjio-" in window.message.text()
+    yield lambda: sum(path.stat().st_size for path in Path().glob("rjio-*.wav")) > 96_000
+    window.grab().save("recording.png")
+    click(spot(sound.record))
+    yield lambda: "Saved rjio-" in window.message.text()
+    print(window.message.text())
 
 
 def faulty(window):

@@ -10,7 +10,7 @@ import sys
 import time
 from pathlib import Path
 
-import numpy as np
+from flowgraphs import tone_db  # noqa: F401  for the conditions
 from PyQt5 import QtCore, QtWidgets, sip
 
 
@@ -20,16 +20,6 @@ def click(view, azimuth):
     spot = view.mapToGlobal(view.mapFromScene(point))
     subprocess.run(["xdotool", "mousemove", str(spot.x()), str(spot.y()), "click", "1"], check=True)
     time.sleep(0.5)  # or two would make a double click
-
-
-def tone_db(audio, frequency):
-    """A tone of so many cycles a sample, against all the rest."""
-    if len(audio) < 10 / frequency:
-        return -np.inf
-    phases = 2 * np.pi * frequency * np.arange(len(audio))
-    basis = np.column_stack([np.cos(phases), np.sin(phases)])
-    tone = basis @ np.linalg.lstsq(basis, audio, None)[0]
-    return 10 * np.log10(np.var(tone) / np.var(audio - tone))
 
 
 def retire(window):

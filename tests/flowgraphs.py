@@ -4,6 +4,7 @@ import functools
 import subprocess
 import sys
 
+import numpy as np
 import yaml
 from gnuradio.grc.core.platform import Platform
 from gnuradio.rjio.cli.doctor import companion_settings
@@ -56,3 +57,13 @@ def window(script, condition, *settings):
     driver = ROOT / "tests/drive_example.py"
     picture = script.with_suffix(".png")
     return subprocess.Popen([*XVFB, sys.executable, driver, script, condition, picture, *settings])
+
+
+def tone_db(audio, frequency):
+    """A tone of so many cycles a sample, against all the rest."""
+    if len(audio) < 10 / frequency:
+        return -np.inf
+    phases = 2 * np.pi * frequency * np.arange(len(audio))
+    basis = np.column_stack([np.cos(phases), np.sin(phases)])
+    tone = basis @ np.linalg.lstsq(basis, audio, None)[0]
+    return 10 * np.log10(np.var(tone) / np.var(audio - tone))

@@ -208,6 +208,8 @@ LCMV = beamformer(
     },
 )
 
+AUDIO_MODES = {"off": "Off"} | {mode: mode.upper() for mode in ("fm", "nfm", "am", "usb", "lsb")}
+
 CONSOLE = block(
     "console",
     "QT GUI Beamformer Console",
@@ -222,6 +224,9 @@ CONSOLE = block(
             "algorithm", "Algorithm", f"auto rjio-rls rjio-sg {ALGORITHMS}".removesuffix("function")
         ),
         ADAPT,
+        choice("audio", "Sound", AUDIO_MODES, live=True),
+        Field("volume", "Volume", "real", 0.5, on_canvas=False, live=True),
+        Field("folder", "Record in folder", "string", "."),
         VECTOR_INPUT,
         GUI_HINT,
         SUBBANDS,
@@ -236,12 +241,17 @@ CONSOLE = block(
     The fields, and the command, weights and status ports, are the Robust Beamformer's. Look and
     Band are where it starts. Connect tuning to the freq port of a Frequency Xlating FIR Filter, and
     that follows the band's centre.
+
+    Sound and Volume are also where it starts; with no sound device it says so, and runs on. The
+    Record button writes the clean band as SigMF, and any sound as WAV, in files named by the time.
     """,
     inputs=[channels("in", "vector_input"), *messages("command")],
     outputs=[stream("out", optional=True), *messages("weights status tuning")],
     positional=["array"],
     afterwards="self.${id}.set_adapt(${adapt})",
     checked_by="rjio.lcmv",  # a widget needs a running Qt
+    unchecked=["audio", "volume", "folder"],
+    rules={"0 <= volume <= 1": "volume must be from 0 to 1"},
 )
 
 BLOCKS = [ROBUST, rjio("sg", "stochastic gradient"), rjio("rls", "least squares"), LCMV, CONSOLE]

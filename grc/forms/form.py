@@ -69,6 +69,8 @@ class Field:
 
     def code(self) -> str:
         """As the generated program has it."""
+        if self.choices and "off" in self.choices:
+            return f"${{None if {self.id} == 'off' else repr(str({self.id}))}}"
         if self.other:
             return f"${{{self.other} if {self.id} == '{self.other}' else repr(str({self.id}))}}"
         return (

@@ -47,8 +47,9 @@ DIRECTION_FINDER = block(
 
     It works off the sample path, so a slow search never stalls the stream. The directions port
     gives azimuths (strongest first), elevations, snr_db, sources, model_fit and warning, with the
-    grid and spectrum_db that a Beam Pattern shows. The steer port goes to a beamformer's command port. It points at the strongest source,
-    which may be a jammer, unless Steer near names about where the wanted signal is.
+    grid and spectrum_db that a Beam Pattern shows. The steer port goes to a beamformer's command
+    port. It points at the strongest source, which may be a jammer, unless Steer near names about
+    where the wanted signal is.
     """,
     inputs=[channels("in", "vector_input")],
     outputs=messages("directions steer"),

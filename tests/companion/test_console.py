@@ -6,7 +6,8 @@ import sys
 
 import numpy as np
 import pytest
-from flowgraphs import XVFB
+import soundfile
+from flowgraphs import XVFB, tone_db
 from gnuradio import rjio
 from gnuradio.rjio.gui.survey import Row
 from support import LINE, ROOT, Mixture, command
@@ -41,6 +42,34 @@ def test_clicks_keys_and_commands_move_every_control(tmp_path):
     assert [*map(float, chosen["--band"].split(":"))] == pytest.approx([-350e3, -250e3], abs=12e3)
 
 
+@pytest.mark.parametrize("device", [True, False])
+def test_a_station_is_heard_and_recorded_and_a_missing_device_is_named(
+    tmp_path, monkeypatch, device
+):
+    # ALSA's own file plugin stands for the sound card.
+    card = f'pcm.default {{ type file; slave.pcm {{ type null }}; file "{tmp_path}/card.raw" }}'
+    (tmp_path / "alsa.conf").write_text(card * device)
+    monkeypatch.setenv("ALSA_CONFIG_PATH", str(tmp_path / "alsa.conf"))
+    monkeypatch.setenv("GR_CONF_AUDIO_AUDIO_MODULE", "alsa")
+    scene = Mixture(((20, 0), (-35, 20)), 4, snr=20, length=250_000)
+    seconds = np.arange(250_000) / 500e3
+    scene.waveforms[:, 0] = np.exp(
+        2j * np.pi * 103.3e3 * seconds + 3j * np.sin(2e3 * np.pi * seconds)
+    )
+    said = played(tmp_path, "narrow_station", scene.mixed(1), "--sample-rate", "500k")
+
+    assert ("there is no sound device" in said.split("Saved rjio-")[0].splitlines()[-1]) != device
+    [sound], [data] = tmp_path.glob("rjio-*.wav"), tmp_path.glob("rjio-*.sigmf-data")
+    assert tone_db(soundfile.read(sound)[0][-24_000:], 1 / 48) > 25
+    recording = rjio.open_recording(data)
+    clean = recording.read()[1000:-1000, 0]
+    assert 16e3 < recording.sample_rate < 32e3
+    assert tone_db(np.angle(clean[1:] * clean[:-1].conj()), 1e3 / recording.sample_rate) > 20
+    if device:
+        heard = np.fromfile(tmp_path / "card.raw", np.int32)[-24_000:] / 2**31
+        assert tone_db(heard, 1 / 48) > 25
+
+
 def test_faulty_input_is_named_and_still_drawn(tmp_path):
     x = Mixture(elements=4, length=150_000).x
     x[20_000:21_000], x[50_000:90_000], x[:, 3] = np.nan, 0, 0
@@ -69,6 +98,9 @@ def test_view_without_a_display_says_so(tmp_path):
         ({"sample_rate": 0}, "sample_rate"),
         ({"look": [0, 20]}, "one look"),
         ({"band": (4e5, 6e5)}, "band"),
+        ({"audio": "cw"}, "audio must be one of"),
+        ({"audio": "am", "sample_rate": 1}, "needs the sample rate"),
+        ({"volume": 2}, "volume"),
         ({}, "QApplication"),
     ],
 )

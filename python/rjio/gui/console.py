@@ -9,9 +9,12 @@ import numpy as np
 from gnuradio import gr
 from PyQt5 import QtWidgets
 
+from .._files import PathLike
 from .._loader import Array, lcmv
 from .console_window import ConsoleWindow
+from .listener import Listener
 from .survey import Survey
+from .take import Tuning
 
 #: Each refill of a buffer wakes every reader, so the usual few thousand samples cost much time.
 BUFFER_SNAPSHOTS = 1 << 15
@@ -33,6 +36,9 @@ class console(gr.hier_block2):
         vector_input: one stream of vectors, in place of a stream for each element.
         origin: the frequency, in Hz, that the centre is shown as; for sound, 0 Hz is the lower
             edge.
+        audio: the mode to listen in: "fm", "nfm", "am", "usb", "lsb", or None for no sound.
+        volume: from 0 to 1.
+        folder: where the Record button writes.
         options: those of `create`, such as `band` (Hz), `sector` (degrees) and `latency`
             (snapshots).
 
@@ -50,6 +56,9 @@ class console(gr.hier_block2):
         algorithm: str | Callable[..., Any] = "auto",
         vector_input: bool = False,
         origin: float = 0,
+        audio: str | None = None,
+        volume: float = 0.5,
+        folder: PathLike = ".",
         **options: Any,
     ) -> None:
         if not isinstance(sample_rate, int | float | np.number) or not 0 < sample_rate < math.inf:
@@ -60,17 +69,24 @@ class console(gr.hier_block2):
         self.beamformer = lcmv(
             array, look, algorithm, sample_rate=sample_rate, vector_input=vector_input, **options
         )
+        self._survey = survey = Survey(array, sample_rate, vector_input)
+        beamformer = self.beamformer  # and not self, which would keep the console alive for ever
+        self._listener = listener = Listener(
+            lambda: Tuning(sample_rate, beamformer.band(), survey.frequency), folder
+        )
+        self.set_audio(audio)
+        self.set_volume(volume)
         if QtWidgets.QApplication.instance() is None:
             raise ValueError("console needs a Qt flowgraph: there is no QApplication")
         outputs = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "console", self.beamformer.input_signature(), outputs)
 
         self.beamformer.set_min_output_buffer(0, BUFFER_SNAPSHOTS)
-        self._survey = survey = Survey(array, sample_rate, vector_input)
         for stream in range(1 if vector_input else len(array)):
             for block in (self.beamformer, *(sampler.tap for sampler in survey.on_input)):
                 self.connect((self, stream), (block, stream))
         self.connect(self.beamformer, self)
+        self.connect(self.beamformer, listener.gate, listener)
         for stream in range(2):
             self.connect(self.beamformer, (survey.on_output.tap, stream))
         for sampler in (*survey.on_input, survey.on_output):
@@ -81,7 +97,7 @@ class console(gr.hier_block2):
             self.message_port_register_hier_out(port)
             self.msg_connect(survey if port == "tuning" else self.beamformer, port, self, port)
         elevation = options.get("elevation") or 0
-        self._window = ConsoleWindow(self.beamformer, survey, array, elevation, origin)
+        self._window = ConsoleWindow(self.beamformer, survey, listener, array, elevation, origin)
 
     def qwidget(self) -> ConsoleWindow:
         """The console, for a Qt layout."""
@@ -102,3 +118,15 @@ class console(gr.hier_block2):
     def set_adapt(self, adapt: bool) -> None:
         """False freezes the weights."""
         self.beamformer.set_adapt(adapt)
+
+    def set_audio(self, audio: str | None) -> None:
+        """Chooses the mode to listen in, or with None turns the sound off."""
+        self._listener.set_mode(audio)
+
+    def set_volume(self, volume: float) -> None:
+        """From 0 to 1."""
+        self._listener.set_volume(volume)
+
+    def set_recording(self, recording: bool) -> None:
+        """Works the Record button. A new band or mode starts a new file, named by the time."""
+        self._listener.set_recording(recording)

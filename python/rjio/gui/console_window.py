@@ -10,11 +10,14 @@ import numpy as np
 from PyQt5 import QtCore, QtWidgets
 
 from .._loader import Array
+from ..audio import MODES
 from ..doa import scan_range
 from ..scanning import Signal
 from .band_view import BandView
 from .controls import Controls, SignalTable
+from .listener import Listener
 from .pattern_view import PatternView, shown_at, snapped
+from .sound_controls import SoundControls
 from .state import State, signal_at, warnings_of
 from .survey import Row, Survey, centre_of
 from .theme import ALERT, FAINT, STYLE, Scale
@@ -26,21 +29,28 @@ TICKS_PER_UPDATE = 5
 NOTICE_SECONDS = 4
 #: How far a click may miss a signal, as a share of the sample rate.
 CLICK_SLACK = 0.01
-#: Of the sample rate. A carrier has no width, but the beamformer needs snapshots to learn from.
-NARROWEST_BAND = 0.01
+#: A carrier has no width, but the beamformer needs snapshots to learn from. The narrower of these.
+NARROWEST_SHARE, NARROWEST_HERTZ = 0.01, 3e3
 #: In degrees, for an algorithm that does not report its own.
 USUAL_SECTOR = 3.6
 PATTERN_FLOOR_DB = -60
+HINT = "Click a signal to receive it. Where two share a frequency, click again for the other."
 
 
 class ConsoleWindow(QtWidgets.QWidget):
     """Draws a survey and a beamformer block. It only ever polls them, so it cannot hold them up."""
 
     def __init__(
-        self, beamformer: Any, survey: Survey, array: Array, elevation: float, origin: float
+        self,
+        beamformer: Any,
+        survey: Survey,
+        listener: Listener,
+        array: Array,
+        elevation: float,
+        origin: float,
     ) -> None:
         super().__init__()
-        self._beamformer, self._survey = beamformer, survey
+        self._beamformer, self._survey, self._listener = beamformer, survey, listener
         self._array, self._elevation = array, elevation
         self._span, self._scale = scan_range(array), Scale(survey.sample_rate, origin)
         self._grid = np.linspace(*self._span, 721)
@@ -57,10 +67,12 @@ class ConsoleWindow(QtWidgets.QWidget):
         self.band_view = BandView(self._scale, self._span, survey.row_time)
         self.pattern = PatternView(self._span, False, PATTERN_FLOOR_DB, console=True)
         self.table = SignalTable(self._scale, self._span)
+        self.sound = SoundControls()
         self.message = QtWidgets.QLabel()
         self._lay_out()
 
         self.controls.asked.connect(lambda name, value: self._change(**{name: value}))
+        self.sound.asked.connect(lambda name, value: self._change(listener, **{name: value}))
         self.band_view.dragged.connect(lambda *band: self._change(band=band))
         self.band_view.clicked.connect(self._on_band_click)
         self.pattern.clicked.connect(self._on_pattern_click)
@@ -82,10 +94,11 @@ class ConsoleWindow(QtWidgets.QWidget):
         grid.setContentsMargins(4, 4, 8, 2)
         grid.setSpacing(2)
         grid.addWidget(self.controls, 0, 0, 1, 2)
-        grid.addWidget(self.band_view, 1, 0, 2, 1)
+        grid.addWidget(self.band_view, 1, 0, 3, 1)
         grid.addWidget(self.pattern, 1, 1)
         grid.addWidget(self.table, 2, 1)
-        grid.addWidget(self.message, 3, 0, 1, 2)
+        grid.addWidget(self.sound, 3, 1)
+        grid.addWidget(self.message, 4, 0, 1, 2)
         for widget in (self.band_view, self.pattern, self.table):
             widget.setSizePolicy(*[QtWidgets.QSizePolicy.Policy.Ignored] * 2)
         for index, (column, row) in enumerate(((5, 5), (3, 4))):
@@ -129,6 +142,7 @@ class ConsoleWindow(QtWidgets.QWidget):
             self.table.show_signals(signals)
             self.band_view.name_signals(signals)
         self.controls.show_state(state)
+        self.sound.show_state(self._listener)
         self.band_view.show_band(state.band)
         self.table.mark(state.wanted(signals))
         self._draw_pattern(state)
@@ -161,27 +175,30 @@ class ConsoleWindow(QtWidgets.QWidget):
             sentences = ["No samples are arriving."]
         else:
             sentences = warnings_of(state, self._signals, faults)
+        sentences[:0] = self._listener.troubles.values()
         if now - self._notice[1] < NOTICE_SECONDS:
             sentences.insert(0, self._notice[0])
-        hint = (
-            "Click a signal to receive it. Where two share a frequency, click again for the other."
-        )
-        self.message.setText("  ".join(sentences) or hint)
+        path = self._listener.path
+        saved = [f"{'Recording' if self._listener.recording else 'Saved'} {path}."] * bool(path)
+        self.message.setText("  ".join([*(sentences or [HINT]), *saved]))
         if (style := f"color: {ALERT if sentences else FAINT}") != self.message.styleSheet():
             self.message.setStyleSheet(style)
 
-    def _change(self, **settings: Any) -> None:
+    def _change(self, target: Any = None, **settings: Any) -> None:
         try:
             self._notice = ("", -math.inf)
             for name, value in settings.items():
-                getattr(self._beamformer, f"set_{name}")(value)
+                getattr(target or self._beamformer, f"set_{name}")(value)
         except (ValueError, RuntimeError) as error:
             self._notice = (f"Not changed: {error}.", time.monotonic())
         self._ticks = 0
 
     def _receive(self, signal: Signal) -> None:
         rate, centre = self._scale.sample_rate, centre_of(signal)
-        half = max(signal.high - centre, NARROWEST_BAND * rate / 2)
+        narrowest = min(NARROWEST_SHARE * rate, NARROWEST_HERTZ)
+        if mode := self._listener.mode:  # in a pause, a station is far narrower than its channel
+            narrowest = float(np.ptp(MODES[mode].usual_band))
+        half = max(signal.high - centre, narrowest / 2)
         band = max(centre - half, -rate / 2), min(centre + half, rate / 2)
         self._change(band=band, look=round(signal.azimuth, 1))
 

@@ -44,7 +44,7 @@ class Controls(QtWidgets.QWidget):
             0, 90, 1, 1, DEGREE, "The doubt either side of the look; 0 leaves it to the beamformer"
         )
         self.low, self.high = (
-            spin_box(*scale.edges, scale.decimals, scale.width / 200, "", tip)
+            spin_box(*scale.edges, scale.decimals + 1, scale.width / 1000, "", tip)
             for tip in ("The band's lower edge", "The band's upper edge")
         )
         self.whole = QtWidgets.QPushButton("Whole band")

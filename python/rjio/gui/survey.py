@@ -64,7 +64,9 @@ class Row:
             return None
         run = np.flatnonzero(runs == runs[cell])
         best = run[self.snr_db[run].argmax()]
-        low, high = ((run[[0, -1]] + [-0.5, 0.5]) / bins - 0.5) * sample_rate
+        middle = np.average(run, weights=10 ** (self.snr_db[run] / 10))  # finer than a cell
+        half = np.array([-1, 1]) * (abs(run - middle).max() + 0.5)
+        low, high = np.clip((middle + half) / bins - 0.5, -0.5, 0.5) * sample_rate
         return Signal(low, high, 0, 0, float(self.azimuths[best]), 0, float(self.snr_db[best]))
 
 

@@ -15,7 +15,11 @@ GOOD, ALERT = "#5fd38d", "#ffc24b"
 STYLE = f"""
     QWidget {{ background: {PAPER}; color: {INK}; }}
     QWidget:disabled {{ color: {FAINT}; }}
-    QAbstractSpinBox, QPushButton, QHeaderView::section {{ background: {PANEL}; padding: 3px; }}
+    QAbstractSpinBox, QComboBox, QPushButton, QHeaderView::section {{
+        background: {PANEL}; padding: 3px;
+    }}
+    QComboBox {{ selection-background-color: #2c4a3a; }}
+    QPushButton:checked {{ background: #c0392b; }}
     QCheckBox::indicator {{ border: 1px solid {FAINT}; width: 12px; height: 12px; }}
     QCheckBox::indicator:checked {{ background: {ALERT}; }}
     QTableWidget {{ border: none; selection-background-color: #2c4a3a; outline: none; }}
@@ -50,8 +54,8 @@ class Scale:
             self.unit = "cycles/sample"
         self.edges = self.shown(-sample_rate / 2), self.shown(sample_rate / 2)
         self.width = sample_rate / self.hertz
-        #: Enough to tell a thousandth of the band.
-        self.decimals = max(0, int(np.ceil(3 - np.log10(self.width))))
+        #: Enough to tell a ten-thousandth of the band, and so to place a narrow channel.
+        self.decimals = max(0, int(np.ceil(4 - np.log10(self.width))))
 
     def shown(self, frequency: float) -> float:
         return (frequency + self.origin) / self.hertz

@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the console's Record button writes."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import json
+import time
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._channel import Channel
+from .._types import Samples, Values
+from ..audio import AUDIO_RATE
+from ..recordings import Recording
+from ..recordings.writer import sigmf_metadata
+
+SUFFIXES = (".sigmf-data", ".sigmf-meta", ".wav")
+#: The least rate of a recording over its band's width, which leaves room for the filter's skirts.
+OVERSAMPLING = 1.25
+
+
+class Tuning(NamedTuple):
+    """In hertz. The band is from the centre, whose own frequency may be unknown."""
+
+    sample_rate: float
+    band: tuple[float, float] | None
+    frequency: float | None
+
+
+def unused_stem(folder: Path) -> Path:
+    name = time.strftime("rjio-%Y%m%d-%H%M%S")
+    stems = (folder / (name if n == 1 else f"{name}-{n}") for n in itertools.count(1))
+    return next(s for s in stems if not any(s.with_suffix(end).exists() for end in SUFFIXES))
+
+
+class Take:
+    """An unbroken stretch at one tuning: the band as SigMF, and any sound as a WAV beside it.
+
+    The metadata are written first, so a program that is killed leaves a recording that opens.
+    """
+
+    def __init__(self, folder: Path, tuning: Tuning) -> None:
+        rate = tuning.sample_rate
+        low, high = tuning.band or (-rate / 2, rate / 2)
+        step = max(int(rate / (high - low) / OVERSAMPLING), 1)
+        self._channel = Channel(low / rate, high / rate, step)
+        self._stem, self._sound = unused_stem(folder), None
+        self.path = self._stem.with_suffix(".sigmf-data")
+        described = Recording(
+            channels=1,
+            length=0,
+            fetch=lambda *_: np.zeros((0, 1), np.complex64),
+            sample_rate=None if rate == 1 else rate / step,
+            tunings=((0, tuning.frequency + (low + high) / 2),) if tuning.frequency else (),
+        )
+        with open(self._stem.with_suffix(".sigmf-meta"), "x") as file:
+            json.dump(sigmf_metadata(described, 1, "a beam of the console"), file, indent=2)
+        self._files = contextlib.ExitStack()
+        self._data = self._files.enter_context(self.path.open("xb"))
+
+    def add(self, samples: Samples, sound: Values) -> None:
+        self._data.write(self._channel.push(samples[:, None]).astype("<c8").tobytes())
+        if len(sound):
+            self._sound = self._sound or self._open_sound()
+            self._sound.write(sound)
+
+    def close(self) -> None:
+        with self._files:
+            self._data.write(self._channel.finish().astype("<c8").tobytes())
+
+    def _open_sound(self) -> Any:
+        import soundfile
+
+        path = self._stem.with_suffix(".wav")
+        return self._files.enter_context(soundfile.SoundFile(path, "x", AUDIO_RATE, 1, "PCM_16"))
