@@ -120,19 +120,16 @@ Array::Array(std::vector<Position> positions, const ArrayOptions& options)
 
 std::vector<std::complex<double>> Array::steering(double azimuth, double elevation) const
 {
-    if (!std::isfinite(azimuth) || !std::isfinite(elevation)) {
-        refuse("azimuth and elevation must be finite, not ", azimuth, " and ", elevation);
-    }
     const double across = std::remainder(azimuth, 360) * turn / 360;
     const double up = std::remainder(elevation, 360) * turn / 360;
     const Position direction{std::sin(across) * std::cos(up), std::cos(across) * std::cos(up),
                              std::sin(up)};
-    std::vector<std::complex<double>> response;
-    response.reserve(positions_.size());
-    for (const Position& position : positions_) {
+    std::vector<std::complex<double>> response = pattern_gains(azimuth, elevation);
+    for (std::size_t m = 0; m < response.size(); ++m) {
+        const Position& position = positions_[m];
         const double path =
             std::inner_product(position.begin(), position.end(), direction.begin(), 0.0);
-        response.push_back(std::polar(1.0, turn * path));
+        response[m] *= std::polar(1.0, turn * path);
     }
     return response;
 }
@@ -159,8 +156,12 @@ Array Array::subset(const std::vector<int>& channels) const
 {
     Array part = *this;
     part.positions_.clear();
+    part.pattern_channels_.clear();
     for (const int channel : channels) {
         part.positions_.push_back(positions_.at(channel));
+        if (pattern_) {
+            part.pattern_channels_.push_back(pattern_channels_[channel]);
+        }
     }
     return part;
 }

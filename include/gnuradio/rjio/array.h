@@ -5,6 +5,7 @@
 
 #include <array>
 #include <complex>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -32,7 +33,24 @@ struct ArrayOptions {
     std::optional<double> heading{};
 };
 
-/// Where the antennas are. An element at p sees exp(+j 2 pi p.u) from the unit direction u.
+/// How real antennas depart from their geometry, on a grid of directions and frequencies.
+struct Pattern {
+    /// How many, evenly spaced round the circle from boresight.
+    int azimuths = 0;
+    /// Rising, in degrees.
+    std::vector<double> elevations;
+    /// Rising, in Hz. Empty for an array in wavelengths.
+    std::vector<double> frequencies;
+    /// Factors on the plane wave, by frequency, elevation, azimuth and (fastest) channel.
+    std::vector<std::complex<double>> gains;
+    /// Their relative variance at each point of the grid; negative where nothing was measured.
+    std::vector<double> errors;
+    /// The factor on each channel, far outside the grid's elevations and frequencies.
+    std::vector<std::complex<double>> beyond;
+};
+
+/// Where the antennas are. An element at p sees exp(+j 2 pi p.u) from the unit direction u, times
+/// its pattern if that was measured.
 class RJIO_API Array
 {
 public:
@@ -49,13 +67,25 @@ public:
     double bearing(double azimuth) const;
 
     /// Angles are in degrees; azimuth is 0 along +y (boresight, or north), positive towards +x.
+    /// The mean power of its elements is 1.
     std::vector<std::complex<double>> steering(double azimuth, double elevation = 0) const;
     /// The same antennas at another frequency. Only for an array given in metres.
     Array at_frequency(double frequency) const;
     /// The listed channels alone.
     Array subset(const std::vector<int>& channels) const;
 
-    /// Rebuilds an array from positions(), frequency(), speed() and heading(), bit for bit.
+    /// The same antennas with this pattern, in place of any that they had.
+    Array with_pattern(Pattern pattern) const;
+    bool is_measured() const { return pattern_ != nullptr; }
+    /// A copy of the pattern of these channels.
+    std::optional<Pattern> pattern() const;
+    /// steering() over the plane wave of positions(): ones, unless the array is measured.
+    std::vector<std::complex<double>> pattern_gains(double azimuth, double elevation = 0) const;
+    /// The variance of each element of steering(), as found by leaving measurements out. None for
+    /// a plain array, or outside what was measured.
+    std::optional<double> pattern_error(double azimuth, double elevation = 0) const;
+
+    /// Rebuilds a plain array from positions(), frequency(), speed() and heading(), bit for bit.
     static Array restore(std::vector<Position> wavelengths, std::optional<double> frequency,
                          double speed = speed_of_light, std::optional<double> heading = {});
 
@@ -64,6 +94,8 @@ private:
     std::optional<double> frequency_;
     double speed_;
     std::optional<double> heading_;
+    std::shared_ptr<const Pattern> pattern_;
+    std::vector<int> pattern_channels_; // the pattern's channel for each of ours
 };
 
 /// A line. `convention` names the software whose angles to follow: "rjio", "pysdr", "arlpy" and

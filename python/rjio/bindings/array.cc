@@ -65,6 +65,56 @@ py::array steering(const Array& array, py::handle azimuth, py::handle elevation)
     return result;
 }
 
+template <typename T>
+std::vector<T> flat(const py::array_t<T, py::array::c_style | py::array::forcecast>& numbers)
+{
+    return {numbers.data(), numbers.data() + numbers.size()};
+}
+
+Array with_pattern(const Array& array, const py::dict& pattern)
+{
+    const auto errors = to_numbers<double>(pattern["errors"], "errors");
+    if (errors.ndim() != 3) {
+        throw py::value_error("errors must be (frequencies, elevations, azimuths), not " +
+                              shape_of(errors));
+    }
+    return array.with_pattern(
+        {static_cast<int>(errors.shape(2)),
+         flat(to_numbers<double>(pattern["elevations"], "elevations")),
+         flat(to_numbers<double>(pattern["frequencies"], "frequencies")),
+         flat(to_numbers<std::complex<double>>(pattern["gains"], "gains")), flat(errors),
+         flat(to_numbers<std::complex<double>>(pattern["beyond"], "beyond"))});
+}
+
+py::object pattern_of(const Array& array)
+{
+    const auto pattern = array.pattern();
+    if (!pattern) {
+        return py::none();
+    }
+    const std::size_t layers = std::max<std::size_t>(pattern->frequencies.size(), 1);
+    const std::size_t rows = pattern->elevations.size();
+    const py::array gains(py::ssize_t(pattern->gains.size()), pattern->gains.data());
+    const py::array errors(py::ssize_t(pattern->errors.size()), pattern->errors.data());
+    return py::dict("elevations"_a = pattern->elevations, "frequencies"_a = pattern->frequencies,
+                    "gains"_a = gains.attr("reshape")(layers, rows, pattern->azimuths, -1),
+                    "errors"_a = errors.attr("reshape")(layers, rows, pattern->azimuths),
+                    "beyond"_a = to_numpy(pattern->beyond));
+}
+
+constexpr const char* measured_help = R"(A new array, with a smooth pattern fitted to measurements.
+
+azimuths: of each measurement, in degrees.
+responses: (directions, elements), each at any gain and phase. A few may be spoilt.
+elevations: of each, or of all, in degrees.
+frequencies: of each, in Hz, for an array in metres. By default its own.
+
+Outside what was measured it falls back on the geometry, and `pattern_error` is None.
+
+>>> azimuths = range(0, 360, 15)
+>>> array = rjio.uca(5, 0.3).measured(azimuths, rjio.uca(5, 0.33).steering(azimuths))
+)";
+
 constexpr const char* array_help = R"(Where the antennas are.
 
 positions: a row of x (right), y (boresight) and z (up) for each element, in wavelengths.
@@ -106,21 +156,40 @@ void bind_array(py::module_& module)
         .def("at_frequency", &Array::at_frequency, "frequency"_a,
              "The same antennas at another frequency in Hz. Only for an array in metres.")
         .def("subset", &Array::subset, "channels"_a, "The listed channels alone.")
+        .def(
+            "measured",
+            [](const Array& array, py::handle azimuths, py::handle responses, py::handle elevations,
+               py::handle frequencies) {
+                return py::module_::import("gnuradio.rjio.measuring")
+                    .attr("measured")(array, azimuths, responses, elevations, frequencies);
+            },
+            "azimuths"_a, "responses"_a, "elevations"_a = 0.0, "frequencies"_a = py::none(),
+            measured_help)
+        .def_property_readonly("is_measured", &Array::is_measured)
+        .def("pattern_error", &Array::pattern_error, "azimuth"_a, "elevation"_a = 0.0,
+             "The variance of each element of `steering`, as found by leaving measurements out. "
+             "None for a plain array, or outside what was measured.")
+        .def_property_readonly("_pattern", pattern_of)
+        .def("_with_pattern", with_pattern, "pattern"_a)
         .def("__len__", &Array::elements)
         .def("__repr__",
              [](const Array& array) {
-                 return "<rjio.Array of " + std::to_string(array.elements()) + " elements>";
+                 return "<rjio.Array of " + std::to_string(array.elements()) +
+                        (array.is_measured() ? " measured" : "") + " elements>";
              })
         .def(py::pickle(
             [](const Array& array) {
                 return py::make_tuple(array.positions(), array.frequency(), array.speed(),
-                                      array.heading());
+                                      array.heading(), pattern_of(array));
             },
             [](const py::tuple& state) {
                 const bool whole = state.size() > 2; // version 1.0 kept no speed and no heading
-                return Array::restore(to_positions(state[0]), state[1].cast<Frequency>(),
-                                      whole ? state[2].cast<double>() : speed_of_light,
-                                      whole ? state[3].cast<Heading>() : std::nullopt);
+                const Array array =
+                    Array::restore(to_positions(state[0]), state[1].cast<Frequency>(),
+                                   whole ? state[2].cast<double>() : speed_of_light,
+                                   whole ? state[3].cast<Heading>() : std::nullopt);
+                const bool measured = state.size() > 4 && !state[4].is_none();
+                return measured ? with_pattern(array, state[4]) : array;
             }));
 
     module.def(
