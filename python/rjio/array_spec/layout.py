@@ -1,21 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Arrays described in text: `ula:9:0.5`, `uca:5:12cm`, or a file of positions."""
-
 from __future__ import annotations
 
+import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ._loader import Array, uca, ula
-from ._types import MOST_CHANNELS
-from .positions import parse_length, read_positions, read_with_unit
+from .._files import read_text
+from .._loader import Array, uca, ula
+from .._types import MOST_CHANNELS
+from .antenna_file import own_positions, parse_antenna
+from .lengths import parse_length
+from .positions import read_with_unit
 
-__all__ = ["FORMS", "Layout", "parse_array", "parse_layout", "read_positions"]
-
-FORMS = "ula:ELEMENTS:SPACING, uca:ELEMENTS:RADIUS or a file of positions"
+FORMS = "ula:ELEMENTS:SPACING, uca:ELEMENTS:RADIUS, a file of positions or an antenna file"
 SPEED_OF_LIGHT = 299_792_458
 
 
@@ -29,6 +29,8 @@ class Layout:
     lengths: Any
     #: The unit that they were given in, in metres: 0 for wavelengths, None if none was named.
     unit: float | None
+    #: What an antenna file holds.
+    measured: Array | None = None
 
     def build(
         self,
@@ -39,6 +41,13 @@ class Layout:
         speed: float | None = None,
         heading: float | None = None,
     ) -> Array:
+        if self.measured:
+            if mirrored or order or convention != "rjio":
+                raise ValueError(
+                    "an antenna file holds its own order of channels, signs and convention: leave "
+                    "out order, mirrored and convention"
+                )
+            return placed(self.measured, frequency, speed, heading)
         lengths = 0.5 if self.lengths is None else self.lengths
         if self.unit and frequency is None:
             problem = "the array's lengths have a unit, so it needs a frequency: give --frequency"
@@ -60,8 +69,22 @@ class Layout:
         return Array(lengths, frequency, mirrored, order, speed, heading)
 
 
+def placed(
+    array: Array, frequency: float | None, speed: float | None, heading: float | None
+) -> Array:
+    """A measured array, with whichever of these are given in place of its own."""
+    positions, pattern, speed = own_positions(array), array._pattern or {}, speed or array.speed
+    if array.frequency:  # the pattern belongs to a wavelength
+        pattern["frequencies"] = [each * speed / array.speed for each in pattern["frequencies"]]
+    elif frequency:
+        positions, pattern["frequencies"] = positions * speed / frequency, [frequency]
+    heading = array.heading if heading is None else heading
+    frequency = array.frequency if frequency is None else frequency
+    return Array(positions, frequency, speed=speed, heading=heading)._with_pattern(pattern)
+
+
 def parse_array(
-    spec: str,
+    spec: str | os.PathLike[str],
     frequency: float | None = None,
     mirrored: bool = False,
     order: Sequence[int] | None = None,
@@ -72,11 +95,14 @@ def parse_array(
     """The array that `spec` describes: ula:ELEMENTS:SPACING, uca:ELEMENTS:RADIUS or a file.
 
     Lengths with no unit are in wavelengths, or in metres if a frequency in Hz is given. The other
-    arguments are those of `Array` and `ula`.
+    arguments are those of `Array` and `ula`. The file holds positions, or is an antenna file from
+    `gr-rjio measure`, whose frequency, speed and heading stand unless others are given.
 
     >>> array = rjio.parse_array("uca:5:12cm", frequency=868e6)
     """
-    return parse_layout(spec).build(frequency, mirrored, order, convention, speed, heading)
+    return parse_layout(os.fspath(spec)).build(
+        frequency, mirrored, order, convention, speed, heading
+    )
 
 
 def parse_layout(spec: str) -> Layout:
@@ -84,6 +110,9 @@ def parse_layout(spec: str) -> Layout:
     if kind not in ("ula", "uca") or not sizes:
         if not Path(spec).is_file():
             raise ValueError(f"array {spec[:80]!r} is not {FORMS}")
+        if (text := read_text(spec)).lstrip().startswith("{"):
+            array = parse_antenna(text, spec)
+            return Layout("antenna", len(array), None, 1 if array.frequency else 0, array)
         positions, unit = read_with_unit(spec)
         return Layout("positions", len(positions), positions, unit)
     try:
