@@ -12,10 +12,10 @@ parameters:
 - {id: check_interval, label: Slip check interval, dtype: int, default: '1048576', hide: "${ 'part' if str(check_interval) == str(1048576) else 'none' }"}
 - {id: save_to, label: Save to, dtype: file_save, hide: "${ 'part' if str(save_to) == str('') else 'none' }"}
 inputs:
-- {label: in, domain: stream, dtype: complex, multiplicity: "${ getattr(array, 'elements', 1) }"}
+- {label: in, domain: stream, dtype: complex, multiplicity: "${ min(max(array, 1), 256) if type(array) is int else getattr(array, 'elements', 1) }"}
 - {domain: message, id: command, optional: true}
 outputs:
-- {label: out, domain: stream, dtype: complex, multiplicity: "${ getattr(array, 'elements', 1) }"}
+- {label: out, domain: stream, dtype: complex, multiplicity: "${ min(max(array, 1), 256) if type(array) is int else getattr(array, 'elements', 1) }"}
 - {domain: message, id: status, optional: true}
 asserts:
 - "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: hasattr(array, 'steering'), 'array must be the ID of an Antenna Array block') }"

@@ -24,7 +24,7 @@ parameters:
 - {id: update_interval, label: Update interval, category: Tuning, dtype: raw, default: None, hide: "${ 'part' if str(update_interval) == str(None) else 'none' }"}
 - {id: options, label: More options, category: Tuning, dtype: raw, default: '{}', hide: part}
 inputs:
-- {label: in, domain: stream, dtype: complex, vlen: "${ getattr(array, 'elements', 1) if vector_input else 1 }", multiplicity: "${ 1 if vector_input else getattr(array, 'elements', 1) }"}
+- {label: in, domain: stream, dtype: complex, vlen: "${ (min(max(array, 1), 256) if type(array) is int else getattr(array, 'elements', 1)) if vector_input else 1 }", multiplicity: "${ 1 if vector_input else min(max(array, 1), 256) if type(array) is int else getattr(array, 'elements', 1) }"}
 - {domain: message, id: command, optional: true}
 outputs:
 - {label: out, domain: stream, dtype: complex, optional: true}

@@ -18,7 +18,7 @@ parameters:
 - {id: elevation, label: Elevation (degrees), dtype: raw, default: None, hide: "${ 'part' if str(elevation) == str(None) else 'none' }"}
 - {id: vector_input, label: Vector input, dtype: bool, default: 'False', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: part}
 inputs:
-- {label: in, domain: stream, dtype: complex, vlen: "${ getattr(array, 'elements', 1) if vector_input else 1 }", multiplicity: "${ 1 if vector_input else getattr(array, 'elements', 1) }"}
+- {label: in, domain: stream, dtype: complex, vlen: "${ (min(max(array, 1), 256) if type(array) is int else getattr(array, 'elements', 1)) if vector_input else 1 }", multiplicity: "${ 1 if vector_input else min(max(array, 1), 256) if type(array) is int else getattr(array, 'elements', 1) }"}
 outputs:
 - {domain: message, id: directions, optional: true}
 - {domain: message, id: steer, optional: true}

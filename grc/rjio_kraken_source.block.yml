@@ -18,7 +18,7 @@ parameters:
 inputs:
 - {domain: message, id: command, optional: true}
 outputs:
-- {label: out, domain: stream, dtype: complex, vlen: '${ channels if vector_output else 1 }', multiplicity: '${ 1 if vector_output else channels }'}
+- {label: out, domain: stream, dtype: complex, vlen: '${ (channels) if vector_output else 1 }', multiplicity: '${ 1 if vector_output else channels }'}
 asserts:
 - "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: rjio.kraken_source(host=host, channels=channels, frequency=frequency, gain=gain, data_port=data_port, control_port=control_port, aligned_only=aligned_only, timeout=timeout, vector_output=vector_output)) }"
 templates:

@@ -6,8 +6,8 @@ flags:
 - python
 - cpp
 parameters:
-- {id: array, label: Array, dtype: raw, default: array, hide: part}
-- {id: look, label: Look (degrees), dtype: real, default: '0', hide: none}
+- {id: array, label: 'Array, or a count', dtype: raw, default: array, hide: "${ 'none' if type(array) is int else 'part' }"}
+- {id: look, label: Look (degrees), dtype: real, default: '0', hide: "${ 'all' if not (not type(array) is int) else 'none' }"}
 - {id: algorithm, label: Algorithm, dtype: enum, default: lcmv-rls, options: [lcmv-rls, lcmv-sg, smi, loaded-smi, wc-soc, robust-capon, reduced-rank, eigenspace, mswf, avf, rjio-batch, delay-sum, power-inversion, function], option_labels: [lcmv-rls, lcmv-sg, smi, loaded-smi, wc-soc, robust-capon, reduced-rank, eigenspace, mswf, avf, rjio-batch, delay-sum, power-inversion, function], hide: none}
 - {id: function, label: Function, dtype: raw, default: 'lambda covariance, steering: numpy.linalg.solve(covariance, steering)', hide: "${ 'all' if not (algorithm == 'function') else 'part' }"}
 - {id: nulls, label: Fixed nulls, dtype: raw, default: None, hide: "${ 'all' if not (algorithm in ['lcmv-rls', 'lcmv-sg', 'smi', 'loaded-smi', 'delay-sum'] or nulls is not None) else 'part' if str(nulls) == str(None) else 'none' }"}
@@ -30,15 +30,15 @@ parameters:
 - {id: report_interval, label: Report interval, category: Tuning, dtype: int, default: '8192', hide: part}
 - {id: options, label: More options, category: Tuning, dtype: raw, default: '{}', hide: part}
 inputs:
-- {label: in, domain: stream, dtype: complex, vlen: "${ getattr(array, 'elements', 1) if vector_input else 1 }", multiplicity: "${ 1 if vector_input else getattr(array, 'elements', 1) }"}
-- {label: train, domain: stream, dtype: complex, vlen: "${ getattr(array, 'elements', 1) if vector_input else 1 }", multiplicity: "${ 1 if vector_input else getattr(array, 'elements', 1) }", hide: '${ not training_input }'}
+- {label: in, domain: stream, dtype: complex, vlen: "${ (min(max(array, 1), 256) if type(array) is int else getattr(array, 'elements', 1)) if vector_input else 1 }", multiplicity: "${ 1 if vector_input else min(max(array, 1), 256) if type(array) is int else getattr(array, 'elements', 1) }"}
+- {label: train, domain: stream, dtype: complex, vlen: "${ (min(max(array, 1), 256) if type(array) is int else getattr(array, 'elements', 1)) if vector_input else 1 }", multiplicity: "${ 1 if vector_input else min(max(array, 1), 256) if type(array) is int else getattr(array, 'elements', 1) }", hide: '${ not training_input }'}
 - {domain: message, id: command, optional: true}
 outputs:
 - {label: out, domain: stream, dtype: complex}
 - {domain: message, id: weights, optional: true}
 - {domain: message, id: status, optional: true}
 asserts:
-- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: hasattr(array, 'steering'), 'array must be the ID of an Antenna Array block') }"
+- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: hasattr(array, 'steering') or type(array) is int, 'array must be the ID of an Antenna Array block, or the number of antennas') }"
 - "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: algorithm != 'function' or __import__('gnuradio.rjio._form_checks').rjio._form_checks.language() == 'python', 'function needs a flowgraph whose output language is Python') }"
 - "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: rjio.lcmv(array, look, algorithm=function if algorithm == 'function' else str(algorithm), nulls=nulls, constraints=constraints, derivatives=derivatives, loading=loading, uncertainty=uncertainty, rank=rank, step=step, sample_rate=sample_rate, band=band, latency=latency, subbands=subbands, elevation=elevation, memory=memory, update_interval=update_interval, vector_input=vector_input, training_input=training_input, report_interval=report_interval, **options)) }"
 templates:
@@ -104,7 +104,7 @@ cpp_templates:
 documentation: |-
   The textbook beamformers. Those without loading cancel the wanted signal if the look or the calibration is wrong, unless they train while it is absent.
 
-  Fixed nulls is a list of azimuths, Constraints a list of (azimuth, gain), and Derivatives 1 or 2 flattens the main lobe. Loading is a multiple of the noise floor. Uncertainty is the steering vector's greatest error, as a share of its length.
+  Fixed nulls is a list of azimuths, Constraints a list of (azimuth, gain), and Derivatives 1 or 2 flattens the main lobe. Loading is a multiple of the noise floor. Uncertainty is the steering vector's greatest error, as a share of its length. For power-inversion, Array may be the number of antennas: it keeps the first input, and cancels in it whatever the others hear.
 
   The algorithm 'function' runs a method of your own: any Python function from the covariance and the steering vector to the weights, such as one in a Python Module block. Its errors go to the log, and the last weights stay.
 

@@ -13,7 +13,7 @@ parameters:
 - {id: variable, label: Variable, dtype: string, hide: "${ 'part' if str(variable) == str('') else 'none' }"}
 - {id: channel_axis, label: Channel axis, dtype: raw, default: None, hide: "${ 'part' if str(channel_axis) == str(None) else 'none' }"}
 outputs:
-- {label: out, domain: stream, dtype: complex, vlen: '${ channels if vector_output else 1 }', multiplicity: '${ 1 if vector_output else channels }'}
+- {label: out, domain: stream, dtype: complex, vlen: '${ (channels) if vector_output else 1 }', multiplicity: '${ 1 if vector_output else channels }'}
 asserts:
 - "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: 1 <= channels <= 256, 'channels must be from 1 to 256') }"
 - "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: channel_axis in (None, 0, 1), 'channel_axis must be 0, 1, or None to go by the shape') }"

@@ -7,7 +7,7 @@ flags:
 - cpp
 parameters:
 - {id: array, label: Array, dtype: raw, default: array, hide: part}
-- {id: look, label: Look (degrees), dtype: raw, default: '0', hide: none}
+- {id: look, label: Look (degrees), dtype: raw, default: '0', hide: "${ 'all' if not (not type(array) is int) else 'none' }"}
 - {id: sector, label: Sector (degrees), dtype: raw, default: None, hide: "${ 'part' if str(sector) == str(None) else 'none' }"}
 - {id: sample_rate, label: Sample rate (Hz), dtype: raw, default: None, hide: "${ 'part' if str(sample_rate) == str(None) else 'none' }"}
 - {id: band, label: 'Band (low, high)', dtype: raw, default: None, hide: "${ 'part' if str(band) == str(None) else 'none' }"}
@@ -22,8 +22,8 @@ parameters:
 - {id: report_interval, label: Report interval, category: Tuning, dtype: int, default: '8192', hide: part}
 - {id: options, label: More options, category: Tuning, dtype: raw, default: '{}', hide: part}
 inputs:
-- {label: in, domain: stream, dtype: complex, vlen: "${ getattr(array, 'elements', 1) if vector_input else 1 }", multiplicity: "${ 1 if vector_input else getattr(array, 'elements', 1) }"}
-- {label: train, domain: stream, dtype: complex, vlen: "${ getattr(array, 'elements', 1) if vector_input else 1 }", multiplicity: "${ 1 if vector_input else getattr(array, 'elements', 1) }", hide: '${ not training_input }'}
+- {label: in, domain: stream, dtype: complex, vlen: "${ (min(max(array, 1), 256) if type(array) is int else getattr(array, 'elements', 1)) if vector_input else 1 }", multiplicity: "${ 1 if vector_input else min(max(array, 1), 256) if type(array) is int else getattr(array, 'elements', 1) }"}
+- {label: train, domain: stream, dtype: complex, vlen: "${ (min(max(array, 1), 256) if type(array) is int else getattr(array, 'elements', 1)) if vector_input else 1 }", multiplicity: "${ 1 if vector_input else min(max(array, 1), 256) if type(array) is int else getattr(array, 'elements', 1) }", hide: '${ not training_input }'}
 - {domain: message, id: command, optional: true}
 outputs:
 - {label: out, domain: stream, dtype: complex, multiplicity: "${ len(look) if hasattr(look, '__len__') else 1 }"}

@@ -41,7 +41,7 @@ parameters:
 inputs:
 - {label: in, domain: stream, dtype: complex, hide: "${ waveform != 'input' }"}
 outputs:
-- {label: out, domain: stream, dtype: complex, vlen: "${ getattr(array, 'elements', 1) if vector_output else 1 }", multiplicity: "${ 1 if vector_output else getattr(array, 'elements', 1) }"}
+- {label: out, domain: stream, dtype: complex, vlen: "${ (min(max(array, 1), 256) if type(array) is int else getattr(array, 'elements', 1)) if vector_output else 1 }", multiplicity: "${ 1 if vector_output else min(max(array, 1), 256) if type(array) is int else getattr(array, 'elements', 1) }"}
 - {label: reference, domain: stream, dtype: complex, optional: true}
 - {domain: message, id: truth, optional: true}
 asserts:

@@ -10,7 +10,8 @@ import sys
 import time
 from pathlib import Path
 
-from flowgraphs import tone_db  # noqa: F401  for the conditions
+import numpy as np  # noqa: F401  for the conditions, as is the next
+from flowgraphs import tone_db  # noqa: F401
 from PyQt5 import QtCore, QtWidgets, sip
 
 

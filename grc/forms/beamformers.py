@@ -9,8 +9,10 @@ from typing import Any
 
 from form import (
     ARRAY,
+    ARRAY_OR_COUNT,
     BAND,
     CHECKS,
+    COUNTED,
     GUI_HINT,
     MORE_OPTIONS,
     SAMPLE_RATE,
@@ -93,8 +95,8 @@ def beamformer(
         name,
         label,
         [
-            ARRAY,
-            Field("look", "Look (degrees)", look_type, 0, on_canvas=True, live=True),
+            ARRAY_OR_COUNT if chosen else ARRAY,
+            Field("look", "Look (degrees)", look_type, 0, "", True, f"not {COUNTED}", live=True),
             *chosen,
             *own,
             *FREQUENCIES,
@@ -194,7 +196,8 @@ LCMV = beamformer(
 
     Fixed nulls is a list of azimuths, Constraints a list of (azimuth, gain), and Derivatives 1 or 2
     flattens the main lobe. Loading is a multiple of the noise floor. Uncertainty is the steering
-    vector's greatest error, as a share of its length.
+    vector's greatest error, as a share of its length. For power-inversion, Array may be the number
+    of antennas: it keeps the first input, and cancels in it whatever the others hear.
 
     The algorithm 'function' runs a method of your own: any Python function from the covariance and
     the steering vector to the weights, such as one in a Python Module block. Its errors go to the

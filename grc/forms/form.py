@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 #: Companion evaluates a block's expressions before it has run the block's imports.
@@ -22,8 +22,9 @@ class Field:
     dtype: str = "raw"
     default: object = None
     tab: str = ""
-    #: Whether the canvas shows it, and not only the dialog. None: once it leaves its default.
-    on_canvas: bool | None = None
+    #: Whether the canvas shows it, and not only the dialog. It may be an expression, or None for
+    #: once the field leaves its default.
+    on_canvas: bool | str | None = None
     #: An expression. The field is hidden where it is false.
     applies: str = ""
     #: Labels by value.
@@ -61,11 +62,13 @@ class Field:
             shown = f"'part' if str({self.id}) == str({default}) else 'none'"
             if self.dtype == "real":
                 shown = f"'part' if {self.id} == {default} else 'none'"
+        elif isinstance(self.on_canvas, str):
+            shown = f"'none' if {self.on_canvas} else 'part'"
         else:
             shown = "'none'" if self.on_canvas else "'part'"
         if self.applies:
             return f"${{ 'all' if not ({self.applies}) else {shown} }}"
-        return f"${{ {shown} }}" if self.on_canvas is None else shown.strip("'")
+        return shown.strip("'") if isinstance(self.on_canvas, bool) else f"${{ {shown} }}"
 
     def code(self) -> str:
         """As the generated program has it."""
@@ -104,7 +107,10 @@ def only_if(condition: str, id: str, label: str, **settings: Any) -> Field:
 
 
 ARRAY = Field("array", "Array", default="array", on_canvas=False, keyword=False)
-ELEMENTS = "getattr(array, 'elements', 1)"
+COUNTED = "type(array) is int"
+#: For a block that can do with the number of antennas.
+ARRAY_OR_COUNT = replace(ARRAY, label="Array, or a count", on_canvas=COUNTED)
+ELEMENTS = f"min(max(array, 1), 256) if {COUNTED} else getattr(array, 'elements', 1)"
 SAMPLE_RATE = Field("sample_rate", "Sample rate (Hz)")
 BAND = Field("band", "Band (low, high)", live=True)
 VECTOR_INPUT = switch("vector_input", "Vector input", on_canvas=False)
@@ -123,7 +129,7 @@ def channels(label: str, vector: str = "False", count: str = ELEMENTS, **setting
         return stream(label, multiplicity=f"${{ {count} }}", **settings)
     return stream(
         label,
-        vlen=f"${{ {count} if {vector} else 1 }}",
+        vlen=f"${{ ({count}) if {vector} else 1 }}",
         multiplicity=f"${{ 1 if {vector} else {count} }}",
         **settings,
     )
@@ -204,6 +210,9 @@ def block(
     if ARRAY in fields:
         sentence = "array must be the ID of an Antenna Array block"
         asserts.insert(0, explained("hasattr(array, 'steering')", sentence))
+    elif ARRAY_OR_COUNT in fields:
+        sentence = "array must be the ID of an Antenna Array block, or the number of antennas"
+        asserts.insert(0, explained(f"hasattr(array, 'steering') or {COUNTED}", sentence))
     return {
         "id": f"rjio_{name}",
         "label": label,

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ._loader import Array
+from ._loader import Array, ula
 
 
 def number(value: float) -> str:
@@ -23,7 +23,8 @@ def braces(parts: Iterable[str]) -> str:
     return "{" + ", ".join(parts) + "}"
 
 
-def array(value: Array) -> str:
+def array(value: Array | int) -> str:
+    value = ula(value) if isinstance(value, int) else value
     positions = braces(braces([braces(map(number, position))]) for position in value.positions)
     frequency = "std::nullopt" if value.frequency is None else number(value.frequency)
     heading = "std::nullopt" if value.heading is None else number(value.heading)

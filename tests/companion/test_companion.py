@@ -80,6 +80,15 @@ def test_the_tutorials_receiver_cleans_the_demos_station(tmp_path, monkeypatch):
     assert window(compiled(tmp_path, "tutorial_3"), clean).wait() == 0
 
 
+def test_the_noise_canceller_learns_the_path_from_the_noise_antenna(tmp_path):
+    """The noise reaches the main antenna through `path`, so the weights must undo it."""
+    through = "np.polyval(top.path[::-1], np.exp(-2j * np.pi * f / top.samp_rate))"
+    left = f"abs(top.canceller.weights_at(f).conj() @ [{through}, 1])"
+    kept = "abs(top.canceller.weights_at(5e3)[0] - 1) < 0.01"
+    condition = f"{kept} and max({left} for f in (-20e3, -5e3, 10e3, 20e3)) < 0.03"
+    assert window(compiled(tmp_path, "hf_noise"), condition).wait() == 0
+
+
 def test_the_live_example_shows_its_controls_at_work(tmp_path):
     switched = "top.set_jammer(-55), top.set_pulsed(1), top.set_motion(1), top.set_fading(1)"
     listed = "[round(signal.azimuth) for signal in top.console.qwidget().table.signals]"

@@ -20,11 +20,13 @@ class SoundControls(QtWidgets.QWidget):
         for mode in MODES:
             self.mode.addItem(mode.upper(), mode)
         self.mode.setToolTip("For USB the carrier is the band's lower edge, and for LSB its upper")
-        self.volume = QtWidgets.QSlider(QtCore.Qt.Orientation.Horizontal, maximum=100)
+        self.volume = QtWidgets.QSlider(QtCore.Qt.Orientation.Horizontal)
+        self.volume.setMaximum(100)
         self.volume.setToolTip("Volume")
         self.squelch = QtWidgets.QCheckBox("Squelch")
         self.squelch.setToolTip("Silence while there is only noise")
-        self.record = QtWidgets.QPushButton("Record", checkable=True)
+        self.record = QtWidgets.QPushButton("Record")
+        self.record.setCheckable(True)
         self.record.setToolTip("Save the clean band as SigMF, and any sound as WAV")
 
         row = QtWidgets.QHBoxLayout(self)
