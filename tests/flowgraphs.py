@@ -20,7 +20,7 @@ def companion():
     return platform
 
 
-def loaded(name, options=None, **changes):
+def loaded(name, options=None, folder=ROOT / "examples", **changes):
     """Each change replaces a block's id or parameters; an unknown name adds a block."""
     data = yaml.safe_load((ROOT / f"examples/{name}.grc").read_text())
     data["options"]["parameters"].update(options or {})
@@ -32,6 +32,7 @@ def loaded(name, options=None, **changes):
         block["parameters"].update(changes.get(block["name"], {}))
         block["id"] = block["parameters"].pop("id", block.get("id"))
     flowgraph = companion().make_flow_graph()
+    flowgraph.grc_file_path = str(folder / f"{name}.grc")
     flowgraph.import_data(data)
     flowgraph.rewrite()
     flowgraph.validate()
@@ -39,9 +40,8 @@ def loaded(name, options=None, **changes):
 
 
 def compiled(folder, name, options=None, **changes):
-    flowgraph = loaded(name, options, **changes)
+    flowgraph = loaded(name, options, folder, **changes)
     assert flowgraph.get_error_messages() == []
-    flowgraph.grc_file_path = str(folder / f"{name}.grc")
     companion().Generator(flowgraph, str(folder)).write()
     return folder / f"{name}.py"
 

@@ -12,15 +12,16 @@ def length(id: str, default: float, shape: str) -> Field:
     return Field(id, label, "string", default, on_canvas=True, applies=f"shape == '{shape}'")
 
 
-REGULAR = "shape != 'positions'"
-SHAPES = {"ula": "Line", "uca": "Circle", "positions": "Positions"}
+REGULAR = "shape in ('ula', 'uca')"
+SHAPES = {"ula": "Line", "uca": "Circle", "positions": "Positions", "file": "From a file"}
 SQUARE = [(0, 0), (0.5, 0), (0, 0.5), (0.5, 0.5)]
 FIELDS = [
     choice("shape", "Shape", SHAPES, on_canvas=True),
     Field("elements", "Elements", "int", 8, on_canvas=True, applies=REGULAR),
     length("spacing", 0.5, "ula"),
     length("radius", 0.35, "uca"),
-    Field("positions", "Positions", "raw", SQUARE, on_canvas=True, applies=f"not {REGULAR}"),
+    Field("positions", "Positions", "raw", SQUARE, on_canvas=True, applies="shape == 'positions'"),
+    Field("path", "File", "file_open", "", on_canvas=True, applies="shape == 'file'"),
     Field("frequency", "Frequency (Hz)", "real", 0),
     Field("speed", "Wave speed (m/s)", applies="frequency or speed is not None"),
     Field("heading", "Heading (degrees)"),
@@ -36,6 +37,8 @@ SHARED = (
 MAKE = f"""\
 % if shape == 'positions':
 self.${{id}} = ${{id}} = rjio.Array(${{positions}}, {SHARED})
+% elif shape == 'file':
+self.${{id}} = ${{id}} = rjio.parse_array(${{path}}, {SHARED})
 % else:
 self.${{id}} = ${{id}} = rjio.${{shape}}(${{elements}}, \
 ${{spacing() if shape == 'ula' else radius()}}, {SHARED}, convention='${{convention}}')
@@ -48,7 +51,13 @@ ANTENNA_ARRAY = {
     "flags": ["show_id", "python", "cpp"],
     "parameters": [field.parameter() for field in FIELDS],
     "value": f"${{ {CHECKS}.array_or_stand_in(locals(), globals()) }}",
-    "asserts": [explained(f"{CHECKS}.array_of(globals())")],
+    "asserts": [
+        explained(f"{CHECKS}.array_of(globals())"),
+        explained(
+            f"{CHECKS}.language() == 'python' or not {CHECKS}.array_of(globals()).is_measured",
+            "path is a measured array, which needs a flowgraph whose output language is Python",
+        ),
+    ],
     "templates": {"imports": "from gnuradio import rjio", "var_make": MAKE},
     "cpp_templates": {
         "var_make": "${id} = ${value}; // each block holds its own copy of the positions"
@@ -63,9 +72,9 @@ ANTENNA_ARRAY = {
         Wave speed is that of light unless given: 343 for sound in air, 1500 in water. Heading is
         boresight's compass bearing, and makes every azimuth a compass bearing.
 
-        Positions is a list of (x, y) or (x, y, z); rjio.read_positions('file.csv') reads one.
-        Mirrored reverses the sign of every phase. Channel order lists the element that is wired to
-        each channel, such as [0, 2, 1, 3].
+        Positions is a list of (x, y) or (x, y, z). File is a table of them, or a measured array
+        from gr-rjio measure. Mirrored reverses the sign of every phase. Channel order lists the
+        element that is wired to each channel, such as [0, 2, 1, 3].
     """),
     "file_format": 1,
 }

@@ -4,21 +4,34 @@
 from __future__ import annotations
 
 import inspect
+import os
 import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from ._loader import Array, uca, ula
+from .array_spec import parse_array
 
 MOST_ELEMENTS = 256
 
 
-def asking_block() -> Any:
-    """The block whose expression Companion is evaluating, or None."""
+def caller_with(attribute: str) -> Any:
     frame = inspect.currentframe()
-    while frame and not getattr(frame.f_locals.get("self"), "is_block", False):
+    while frame and not getattr(frame.f_locals.get("self"), attribute, False):
         frame = frame.f_back
     return frame and frame.f_locals["self"]
+
+
+def asking_block() -> Any:
+    """The block whose expression Companion is evaluating, or None."""
+    return caller_with("is_block")
+
+
+def beside_flowgraph(path: str) -> str:
+    """Companion runs a flowgraph in its own folder, but checks it from anywhere."""
+    flowgraph = caller_with("grc_file_path")
+    folder = os.path.dirname(flowgraph.grc_file_path) if flowgraph else ""
+    return os.path.abspath(os.path.join(folder, path))
 
 
 def language() -> str:
@@ -69,6 +82,10 @@ def array_of(form: Mapping[str, Any], variables: dict[str, Any] | None = None) -
     }
     if form["shape"] == "positions":
         return Array(form["positions"], **shared)
+    if form["shape"] == "file":
+        if not os.path.isfile(path := beside_flowgraph(form["path"])):
+            raise ValueError(f"path must exist: there is no file {path}")
+        return parse_array(path, **shared)
     name, make = ("spacing", ula) if form["shape"] == "ula" else ("radius", uca)
     if variables is None:
         variables = asking_block().parent_flowgraph.namespace

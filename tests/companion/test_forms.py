@@ -6,9 +6,11 @@ import re
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from flowgraphs import compiled, loaded, output_of
 from gnuradio import rjio
+from gnuradio.rjio.array_spec import save_array
 from support import LINE, ROOT
 
 
@@ -93,6 +95,25 @@ def test_a_length_is_drawn_as_typed_with_its_unit_and_may_use_variables(tmp_path
         loaded("headless", **changes).get_block("array").params["spacing"].name.endswith("(metres)")
     )
     assert float(output_of(compiled(tmp_path, "headless", **changes))) == pytest.approx(0.3)
+
+
+def test_a_measured_arrays_file_sets_the_ports_and_the_steering(tmp_path, monkeypatch):
+    azimuths, phases = np.arange(0, 360, 15), np.array([0, 1, -2, 3])
+    square = rjio.uca(4, 0.3)
+    measured = square.measured(azimuths, square.steering(azimuths) * np.exp(1j * phases))
+    save_array(measured, tmp_path / "antenna.json")
+    array = {"shape": "file", "path": "antenna.json", "elements": "8"}
+    code = "s = self.array.steering(0); print(*__import__('numpy').angle(s / s[0]))"
+    script = compiled(tmp_path, "headless", array=array, report={"code": code})
+    monkeypatch.chdir(tmp_path)  # as Companion does to run it
+    said = output_of(script)
+    expected = square.steering(0) * np.exp(1j * phases)
+    assert [*map(float, said.split())] == pytest.approx(np.angle(expected / expected[0]), abs=0.01)
+
+    in_cpp = loaded("headless", {"output_language": "cpp"}, tmp_path, array=array)
+    assert any(text.startswith("File is a measured array") for _, text in complaints(in_cpp))
+    [(field, text)] = complaints(loaded("headless", array={"shape": "file", "path": "/no/file"}))
+    assert (field, text) == ("path", "File must exist: there is no file /no/file.")
 
 
 @pytest.mark.parametrize(
