@@ -57,7 +57,7 @@ def check_beamform(words, said, _):
     if "--algorithm" not in words:
         assert numbers(said.split("estimated SINR")[1])[0] > CLEAN_DB
     if {"capture.npy", "pair.npy"} & set(words) and "--band" not in words:
-        assert_clean(rjio.open_recording(after("-o", words), 1).read()[:, 0])
+        assert_clean(rjio.open_recording(after("-o", words), 1).read()[-len(CAPTURE.x) :, 0])
 
 
 def check_directions(words, said, commands):
@@ -131,7 +131,7 @@ def test_snippets_and_commands_do_what_the_page_says(page, tmp_path, monkeypatch
     monkeypatch.delenv("DISPLAY", raising=False)
     monkeypatch.chdir(tmp_path)
     np.save("capture.npy", CAPTURE.x)
-    np.save("pair.npy", CAPTURE.waveforms @ [[1, 0], [10j, 10]])
+    np.save("pair.npy", np.tile(CAPTURE.waveforms @ [[1, 0], [10j, 10]], (4, 1)))
     np.save("noise.npy", Mixture(((0, 0),), 4).x)
 
     for words in (commands := commands_of(page)):
