@@ -5,7 +5,7 @@ namespace gr::rjio::kernel
 {
 
 Mismatch::Mismatch(const Array& array, OptionReader& options, std::mt19937_64 random)
-    : array_(array), gains_(array.elements()),
+    : array_(array), described_(array), gains_(array.elements()),
       scatter_presumed_(options.flag("scatter_presumed", false))
 {
     std::normal_distribution<double> normal;
@@ -36,7 +36,12 @@ Mismatch::Mismatch(const Array& array, OptionReader& options, std::mt19937_64 ra
 Vector Mismatch::response(double azimuth, double elevation) const
 {
     const auto steering = array_.steering(azimuth, elevation);
-    return gains_.cwiseProduct(Eigen::Map<const Vector>(steering.data(), gains_.size()));
+    Vector response = gains_.cwiseProduct(Vector::Map(steering.data(), gains_.size()));
+    if (described_.is_measured()) {
+        const auto pattern = described_.pattern_gains(azimuth, elevation);
+        response.array() *= Vector::Map(pattern.data(), gains_.size()).array();
+    }
+    return response;
 }
 
 Vector Mismatch::scattered(double azimuth, double elevation) const

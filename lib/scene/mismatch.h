@@ -26,6 +26,7 @@ public:
     std::vector<double> leads(double azimuth, double elevation) const;
     /// The greatest of those, over all directions.
     double radius() const;
+    int elements() const { return array_.elements(); }
     double pointing_error() const { return pointing_error_; }
 
 private:
@@ -36,7 +37,8 @@ private:
 
     Vector scattered(double azimuth, double elevation = 0) const;
 
-    Array array_;
+    Array array_;     // where the elements really are
+    Array described_; // for its pattern
     Vector gains_;
     double pointing_error_ = 0;
     std::vector<Path> paths_;

@@ -43,6 +43,11 @@ double Aim::reach() const
 
 RealVector Aim::phase_slope(double azimuth) const
 {
+    return log_slope(azimuth).imag();
+}
+
+Vector Aim::log_slope(double azimuth) const
+{
     const double wavenumber = 2 * pi * std::cos(elevation * degree);
     const double cosine = std::cos(azimuth * degree);
     const double sine = std::sin(azimuth * degree);
@@ -51,7 +56,22 @@ RealVector Aim::phase_slope(double azimuth) const
         const Position& position = array.positions()[m];
         slope[m] = wavenumber * (position[0] * cosine - position[1] * sine);
     }
-    return slope.array() - slope.mean();
+    Vector result = Complex(0, 1) * (slope.array() - slope.mean());
+    if (array.is_measured()) {
+        constexpr double step = 0.05;    // degrees
+        constexpr double deepest = 1e-6; // a null has no logarithm
+        const auto left = array.pattern_gains(azimuth - step, elevation);
+        const auto right = array.pattern_gains(azimuth + step, elevation);
+        Complex centre = 0;
+        for (int m = 0; m < elements(); ++m) {
+            const Complex gain = (left[m] + right[m]) / 2.0;
+            result[m] += (right[m] - left[m]) / (2 * step * degree) * std::conj(gain) /
+                         (std::norm(gain) + deepest);
+            centre += std::norm(gain) / elements() * result[m];
+        }
+        result.array() -= centre;
+    }
+    return result;
 }
 
 Eigensystem Aim::sector_basis(int beam, double tilt) const

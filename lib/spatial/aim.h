@@ -24,7 +24,7 @@ struct Aim {
     int lookahead = 0;
 
     int elements() const { return array.elements(); }
-    /// Unit modulus per element.
+    /// Of mean power 1 per element.
     Vector steering(double azimuth) const { return steering(azimuth, elevation); }
     Vector steering(double azimuth, double above) const;
     Vector presumed_steering(int beam = 0) const;
@@ -37,6 +37,9 @@ struct Aim {
     double reach() const;
     /// How fast each element's phase turns with azimuth, about the array's centre (per radian).
     RealVector phase_slope(double azimuth) const;
+    /// The derivative in azimuth (per radian) of the logarithm of each element's steering, about
+    /// the array's centre. It is j phase_slope() unless the array is measured.
+    Vector log_slope(double azimuth) const;
 };
 
 /// The sector of a user who states none: how well an antenna is pointed by eye. Reach widens it to

@@ -12,14 +12,15 @@ namespace
 /// centre: about any other point the constraint would skew the beam and raise its sidelobes.
 Vector steering_derivative(const Aim& aim, int order)
 {
-    const RealVector slope = aim.phase_slope(aim.looks.front());
-    const RealVector curvature = aim.phase_slope(aim.looks.front() + 90); // phase is sinusoidal
-    Vector derivative = aim.presumed_steering();
-    for (int m = 0; m < aim.elements(); ++m) {
-        derivative[m] *=
-            order == 1 ? Complex(0, slope[m]) : Complex(-slope[m] * slope[m], curvature[m]);
+    constexpr double step = 0.01; // degrees
+    const double look = aim.looks.front();
+    const Vector slope = aim.log_slope(look);
+    if (order == 1) {
+        return aim.presumed_steering().cwiseProduct(slope);
     }
-    return derivative;
+    const Vector curvature =
+        (aim.log_slope(look + step) - aim.log_slope(look - step)) / (2 * step * degree);
+    return aim.presumed_steering().cwiseProduct(slope.cwiseProduct(slope) + curvature);
 }
 
 double real_azimuth(const char* option, Complex value)

@@ -20,10 +20,19 @@ bool lies_across_boresight(const Array& array)
     });
 }
 
-/// About eight points to a beamwidth. A line across boresight cannot tell front from back.
+bool is_measured_behind(const Array& array)
+{
+    const double behind = array.heading().value_or(0) + 180;
+    return array.pattern_error(behind - 45) || array.pattern_error(behind) ||
+           array.pattern_error(behind + 45);
+}
+
+/// About eight points to a beamwidth. A line across boresight cannot tell front from back, unless
+/// its pattern does.
 Sky ring_of(const Aim& aim)
 {
-    const double span = lies_across_boresight(aim.array) ? 180 : 360;
+    const double span =
+        lies_across_boresight(aim.array) && !is_measured_behind(aim.array) ? 180 : 360;
     const double points = std::clamp(8 * aim.reach() * span * degree, span / 4, 4096.0);
     return {aim.array, aim.array.heading().value_or(0) - 90, span, static_cast<int>(points),
             aim.elevation};
@@ -131,7 +140,7 @@ Arrival DirectionSearch::refine(const Matrix& sources, Direction start, const Ve
 
 Vector DirectionSearch::derivative(const Arrival& arrival) const
 {
-    return Complex(0, 1) * arrival.vector.cwiseProduct(aim_.phase_slope(arrival.azimuth));
+    return arrival.vector.cwiseProduct(aim_.log_slope(arrival.azimuth));
 }
 
 double misfit_of(const Arrival& arrival, const Subspace& subspace)

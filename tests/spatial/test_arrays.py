@@ -152,3 +152,42 @@ def test_a_doubtful_positions_file_is_refused(tmp_path, text):
     (tmp_path / "p.csv").write_text(text)
     with pytest.raises(ValueError, match=r"p\.csv"):
         rjio.read_positions(tmp_path / "p.csv")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "channel,x,y\n1,2,0\n0,0,1\n2,0,-3\n",
+        "x;y;RX\n0;-3;rx4\n0;1;rx1\n2;0;rx2\n",
+        "Antenna,east,north\n3,0,-3\n1,0,1\n2,2,0\n",
+        "id,x,y\n907,0,1\n15,2,0\n44,0,-3\n",
+        "radius,azimuth (deg)\n1,0\n2,90\n3,180\n",
+        "# bearing r\n0\N{DEGREE SIGN} 1\n90\N{DEGREE SIGN} 2\n180\N{DEGREE SIGN} 3\n",
+        "V1,V2\n0,1\n2,0\n0,-3\n",
+        "Roof array, as built\n0,1.000\n2.000,0\n0,-3\n",
+    ],
+)
+def test_the_titles_of_positions_are_obeyed(tmp_path, text):
+    (tmp_path / "p.csv").write_text(text, "utf-8")
+    assert rjio.read_positions(tmp_path / "p.csv").tolist() == [[0, 1, 0], [2, 0, 0], [0, -3, 0]]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("radius,angle\n1,0\n1,90\n", "title it azimuth"),
+        ("lat lon\n60.1 24.9\n60.2 24.9\n", "latitude"),
+        ("left,forward\n0,0\n1,0\n", "'left,forward' are not understood"),
+        ("channel,x,y\n1,0,0\n1,1,0\n", "a number of its own"),
+    ],
+)
+def test_titles_that_are_not_understood_are_refused(tmp_path, text, cause):
+    (tmp_path / "p.csv").write_text(text)
+    with pytest.raises(ValueError, match=cause):
+        rjio.read_positions(tmp_path / "p.csv")
+
+
+def test_a_column_of_numbers_that_is_not_used_is_named(tmp_path):
+    (tmp_path / "p.csv").write_text("x,y,cable\n0,0,1.5\n1,0,2\n")
+    with pytest.warns(UserWarning, match="'cable' is not used"):
+        assert rjio.read_positions(tmp_path / "p.csv").tolist() == [[0, 0, 0], [1, 0, 0]]

@@ -15,9 +15,9 @@ from .measurements import Measurements
 from .pattern import pattern_of
 from .regression import misfits
 
-MOST_FOLDS = 24
+MOST_FOLDS = 12
 #: No more folds are run once this many measurements have been left out.
-ENOUGH_LEFT_OUT = 48
+ENOUGH_LEFT_OUT = 24
 MOST_LEFT_OUT = 256
 #: The grid and the file hold a pattern no more finely.
 LEAST_ERROR = 1e-7

@@ -42,7 +42,7 @@ def responses_in(
     """Each frequency, over the array's, at which one source stands out, with its response."""
     covariances = bin_covariances(recording)
     powers = np.einsum("kmm->k", covariances).real
-    offsets = np.fft.fftfreq(len(powers)) * np.float64(recording.sample_rate or 1)
+    offsets = np.fft.fftfreq(len(powers), np.array(1 / (recording.sample_rate or 1)))
     stretch = 1 / array.frequency if array.frequency and recording.sample_rate else 0
     scales = 1 + offsets * stretch
     usable = scales > LOWEST_SCALE
