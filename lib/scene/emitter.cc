@@ -77,6 +77,20 @@ void Emitter::read_paths(OptionReader& options, std::mt19937_64& random)
         const Complex gain = std::polar(std::pow(10, echo[2] / 20), pi * uniform(random));
         paths_.push_back({echo[0], echo[1], gain, 0, true});
     }
+
+    if (surroundings_->indoors) {
+        if (motion_ != 0) {
+            refuse("motion has no meaning indoors; give fading");
+        }
+        std::normal_distribution<double> normal;
+        for (Path& path : paths_) {
+            path.indoor_gains.resize(surroundings_->mismatch.elements());
+            for (Complex& gain : path.indoor_gains) {
+                gain = {normal(random), normal(random)};
+            }
+            path.indoor_gains /= std::sqrt(path.indoor_gains.cwiseAbs2().mean());
+        }
+    }
 }
 
 void Emitter::begin(Time now, std::mt19937_64 random, const Emitter* previous)
@@ -110,6 +124,9 @@ Vector Emitter::gains(const Path& path, Time time) const
     const Mismatch& mismatch = surroundings_->mismatch;
     const double azimuth = path.azimuth + (path.echo ? 0 : azimuth_at(time));
     const Complex turn = std::polar(1.0, 2 * pi * path.doppler * static_cast<double>(time));
+    if (surroundings_->indoors) {
+        return placement_.amplitude * path.gain * turn * path.indoor_gains;
+    }
     return placement_.amplitude * path.gain * turn *
            (placement_.wanted && !path.echo ? mismatch.wanted(azimuth, elevation_)
                                             : mismatch.response(azimuth, elevation_));
@@ -117,7 +134,7 @@ Vector Emitter::gains(const Path& path, Time time) const
 
 std::vector<FractionalDelay> Emitter::delays(const Path& path, Time time) const
 {
-    if (surroundings_->cycle == 0) {
+    if (surroundings_->cycle == 0 || surroundings_->indoors) {
         return {FractionalDelay(path.delay)};
     }
     const Mismatch& mismatch = surroundings_->mismatch;

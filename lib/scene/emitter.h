@@ -19,6 +19,8 @@ struct Surroundings {
     double cycle;
     /// How far the receivers run behind the air.
     Time receiver_delay;
+    /// Every path has a random vector, and no direction.
+    bool indoors;
 };
 
 /// One transmitter, and its paths to the array.
@@ -59,6 +61,7 @@ private:
         Complex gain;
         double doppler;
         bool echo;
+        Vector indoor_gains{};
     };
     /// A path at one moment. There is a delay for each element, or one for all.
     struct Arrival {

@@ -56,6 +56,30 @@ Shape::Shape(OptionReader& options, const std::vector<std::string>& kinds, doubl
             refuse("hops must be ", hop_form);
         }
     }
+    read_preamble(options);
+}
+
+void Shape::read_preamble(OptionReader& options)
+{
+    const auto given = options.table("preamble");
+    if (!given || given->size() == 0) {
+        return;
+    }
+    const double length = given->stableNorm();
+    if (given->cols() != 1 || !(length > 0)) {
+        refuse("preamble must be a list of samples that are not all zero");
+    }
+    if (kind == "input") {
+        refuse("preamble cannot be added to the waveform 'input': put it in the input");
+    }
+    if (given->size() > pulse_length) {
+        refuse("preamble needs pulses at least as long as its ", given->size(), " samples");
+    }
+    const double scale = std::sqrt(static_cast<double>(given->size())) / length;
+    for (Index n = 0; n < given->size(); ++n) {
+        preamble.push_back(
+            (*given)(n)*std::polar(scale, -2 * pi * centre * static_cast<double>(n)));
+    }
 }
 
 /// The output function of Steele, Lea and Flood's SplitMix64.

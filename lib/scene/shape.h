@@ -21,6 +21,8 @@ struct Shape {
           double tone_frequency, std::uint64_t seed);
 
     bool on(Time time) const;
+    /// The first snapshot of the pulse in this period.
+    Time pulse_start(Time period) const;
     double centre_at(Time time) const;
     /// The first snapshot after `time` at which on() or centre_at() may change.
     Time next_change(Time time) const;
@@ -30,7 +32,7 @@ struct Shape {
     auto fields() const
     {
         return std::tie(kind, centre, width, sweep_period, pulse_length, pulse_period, jitter,
-                        dwell, hop_span);
+                        dwell, hop_span, preamble);
     }
 
     std::string kind;
@@ -42,11 +44,13 @@ struct Shape {
     double jitter;
     Time dwell = 0; // 0: no hops
     double hop_span = 0;
+    /// What each pulse begins with, moved to 0 Hz.
+    std::vector<Complex> preamble;
 
 private:
     /// Uniform from 0 to 1, and the same whenever it is asked.
     double draw(std::uint64_t index) const;
-    Time pulse_start(Time period) const;
+    void read_preamble(OptionReader& options);
 
     std::uint64_t seed_;
 };

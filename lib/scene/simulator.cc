@@ -70,7 +70,8 @@ struct Simulator::State {
                        options.given("sample_rate")
                            ? sample_rate / array.frequency().value_or(kernel::infinity)
                            : 0,
-                       receivers.delay()},
+                       receivers.delay(),
+                       options.flag("indoors", false)},
           interferer_kind(options.choice("interferer_waveform", kinds)),
           tone_frequency(options.number("tone_frequency", 0.01, -0.5, 0.5)),
           power_spread_db(options.number("power_spread_db", 0, 0, 20)),

@@ -205,6 +205,13 @@ void Waveform::key_and_tune()
     for (Time first = 0, end = 0; first < waveform_block; first = end) {
         end = std::min<Time>(waveform_block, shape_.next_change(time_ + first) - time_);
         const double frequency = shape_.centre_at(time_ + first);
+        if (!shape_.preamble.empty() && shape_.on(time_ + first)) {
+            const Time start = shape_.pulse_start((time_ + first) / shape_.pulse_period) - time_;
+            const auto length = static_cast<Time>(shape_.preamble.size());
+            for (Time n = first; n < std::min(end, start + length); ++n) {
+                samples_[n] = Single(shape_.preamble[n - start]);
+            }
+        }
         if (!shape_.on(time_ + first)) {
             std::fill(samples_.begin() + first, samples_.begin() + end, Single());
         } else if (tuned) {

@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
+from numpy.typing import ArrayLike
+
 from .._loader import Array, Simulator, Truth
 from .._types import Samples, Values
 
@@ -53,6 +55,8 @@ class Emitter:
     swing: float = 0
     #: The greatest Doppler shift of the paths scattered near it.
     fading: float = 0
+    #: The samples that begin each pulse, at their place in the band.
+    preamble: ArrayLike | None = None
 
 
 @dataclass(frozen=True)
@@ -115,6 +119,10 @@ class Scene:
     gain_step_period: int = 20_000
     #: The deviation of the rates at which the channels' phases turn, in degrees a second.
     phase_drift: float = 0
+    #: Every path has a random vector, so that no direction means anything.
+    indoors: bool = False
+    #: The samples that begin each of the wanted signal's pulses: a beamformer's `reference`.
+    preamble: ArrayLike | None = None
 
     def __post_init__(self) -> None:
         self.simulator()  # refuses a bad value here, not in some worker process
