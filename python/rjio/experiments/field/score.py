@@ -40,13 +40,20 @@ class Judge:
 
     snapshots: how many are scored or left to learn in; `spare` more are drawn, for a delay.
     tile: the snapshots over which the scene is taken to stand still.
+    cells: the most frequency cells over which it is taken to be flat.
 
     >>> judge = Judge(scene, 1 << 17, tile=256)
     >>> loss = judge.optimum_db - judge.sinr_db(aligned_output(scene, judge.samples, "auto"))
     """
 
     def __init__(
-        self, scene: Scene, snapshots: int, tile: int, seed: int = 0, spare: int = 4096
+        self,
+        scene: Scene,
+        snapshots: int,
+        tile: int,
+        seed: int = 0,
+        spare: int = 4096,
+        cells: int = CELLS,
     ) -> None:
         simulator, rate = scene.simulator(seed), scene.sample_rate or 1
         self.samples, waveforms = simulator.generate_all(snapshots + spare)
@@ -55,7 +62,7 @@ class Judge:
         times = starts[:, None] + np.arange(tile)
         self._times = times[(self.reference[times] != 0).all(axis=1)]
         low, high = (round(edge / rate * tile) for edge in band_of(scene))
-        slices = max(-(-(high - low) // CELLS), 1)
+        slices = max(-(-(high - low) // cells), 1)
         self._cells = low + np.arange((high - low) // slices * slices).reshape(slices, -1)
         if not len(self._times) or self._cells.shape[1] < CELLS // 8:
             raise ValueError(
@@ -84,8 +91,9 @@ class Judge:
         heard, sent = self._tiles(output), self._tiles(self.reference)
         cells = sent.shape[-1]
         in_time = self._tiles(self.reference, np.linspace(-1, 1, len(self._window)))
-        # The gain may slope across a tile either way, as it does under fading and echoes.
-        basis = np.linalg.qr(np.stack([sent, in_time, sent * np.linspace(-1, 1, cells)], -1))[0]
+        # The gain may slope in time and bend in frequency, as it does under fading and echoes.
+        across = np.linspace(-1, 1, cells)
+        basis = np.linalg.qr(np.stack([sent, in_time, sent * across, sent * across**2], -1))[0]
         explained = np.sum(abs(heard[..., None, :].conj() @ basis) ** 2, axis=(-1, -2))
         by_chance = basis.shape[-1] * HANN_REDUNDANCY
         rest = (np.sum(abs(heard) ** 2, axis=-1) - explained) / (cells - by_chance)
