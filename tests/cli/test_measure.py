@@ -109,7 +109,7 @@ TABLES = {
         lambda az, a: [f"{az}," + cells(lambda z: f"{20 * np.log10(abs(z))},{np.angle(z, 1)}", a)],
     ),
     "radians untitled": (
-        "az," + titles("mag{0},phase{0}"),
+        "az," + titles("mag{0},phase{0}") + "\n[deg],-,-",
         lambda az, a: [f"{az}," + cells(lambda z: f"{abs(z)},{np.angle(z)}", a)],
     ),
     "decimal commas": (

@@ -11,11 +11,15 @@ import numpy as np
 from .._files import PathLike, check_output
 from .._loader import Array
 from .._plotting import check_picture, save_figure
+from .._types import Values
 from ..array_spec import FORMS, parse_layout, save_array
+from ..calibration import describe_slips
 from ..measuring import Measurements, fit_pattern, report
 from ..measuring.pattern_table import coherence, read_patterns
 from ..measuring.table import Table, read_table
 from ..measuring.walk import responses_in
+from ..recordings import Recording
+from ..recordings.text_dialect import tidied
 from .inputs import add_band_argument, add_input_arguments, band_of, open_calibrated
 
 #: An array in wavelengths holds over this share of its frequency.
@@ -63,6 +67,23 @@ def from_patterns(table: Table, args: argparse.Namespace) -> tuple[Array, Measur
     return array, read_patterns(table, array)
 
 
+def listen(
+    args: argparse.Namespace, name: str
+) -> tuple[Array, Recording, list[tuple[float, Values]]]:
+    """One recording of a walk. Among so many, a warning must name its file."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        array, recording = open_calibrated(args)
+    faults = [str(each.message) for each in caught]
+    found = []
+    if not (faults and describe_slips(recording, array)):
+        found = responses_in(recording, array, band_of(args, recording))
+    if faults or not found:
+        said = "; ".join(faults) or "no one transmitter stands out"
+        warnings.warn(f"{name}{'' if found else ' is left out'}: {said}", stacklevel=1)
+    return array, recording, found
+
+
 def from_recordings(
     table: Table, args: argparse.Namespace, inputs: list[PathLike]
 ) -> tuple[Array, Measurements, list[str]]:
@@ -75,17 +96,12 @@ def from_recordings(
         if stated is not None and args.array and (args.metres or parse_layout(args.array).unit):
             own.frequency = float(stated[k])
         try:
-            array, recording = open_calibrated(own)
-            found = responses_in(recording, array, band_of(own, recording))
+            array, recording, found = listen(own, name)
         except ValueError as error:
             raise ValueError(f"{table.path}, line {number}: {error}") from None
         inputs.extend(recording.paths)
         arrays.append(array)
         tunings.append(recording.frequency if stated is None else stated[k])
-        if not found:
-            warnings.warn(
-                f"no one transmitter stands out in {name}, so it is left out", stacklevel=1
-            )
         rows += [
             (azimuth, heard, elevation, at * (array.frequency or 1), name) for at, heard in found
         ]
@@ -107,8 +123,13 @@ def file_named(name: str, table: Table, number: int) -> Path:
     """Beside the table, or else from here. A table from Windows parts folders by backslashes."""
     for folder in (table.path.parent, Path()):
         for spelling in (name, name.replace("\\", "/")):
-            if name and (folder / spelling).exists():
-                return folder / spelling
+            path = folder / spelling
+            if name and path.exists():
+                return path
+            # Reading the table may have changed an accent's form, or an unusual space.
+            for entry in path.parent.iterdir() if name and path.parent.is_dir() else ():
+                if tidied(entry.name) == path.name:
+                    return entry
     raise ValueError(f"{table.path}, line {number}: there is no file {name[:200]!r}")
 
 

@@ -86,7 +86,7 @@ def response_in(table: Table, parts: dict[str, int]) -> Values:
         )
     size, phase = (table.column(parts[name], real) for name in ("magnitude", "phase"))
     size_title, phase_title = (table.titles[parts[name]] for name in ("magnitude", "phase"))
-    if "db" in size_title.lower():
+    if "db" in size_title.lower().replace(" ", ""):
         size = 10 ** (size.clip(-300, 300) / 20)
     elif size.min() < 0:
         raise ValueError(f"{table.path}: {size_title[:30]!r} is negative: if in dB, title it so")

@@ -28,6 +28,7 @@ TITLES = {
     "element": r"(ch|chan|channel|port|elem|element|ant|antenna|rx)[ _]?(no|number|index|id)?",
 }
 UNIT = r"[\W_]*(?:in )?(deg|degrees?|rad|radians?|[kmg]?hz|)[\W_]*"
+ROW_OF_UNITS = rf"{UNIT}|\W*(db[im]?|v/m|text)\W*"
 MOST_TITLE_LINES = 200
 
 
@@ -76,7 +77,13 @@ class Table:
         if "frequency" not in self.named:
             return None
         place, unit = self.named["frequency"]
-        return self.column(place, lambda cell: hertz(with_point(cell) + unit * cell[-1:].isdigit()))
+
+        def parse(cell: str) -> float:
+            grouped = cell.count(".") > 1 or {".", ","} <= set(cell)
+            number = with_point(cell.replace(".", "") if cell.count(".") > 1 else cell)
+            return hertz((number if grouped else cell) + unit * cell[-1:].isdigit())
+
+        return self.column(place, parse)
 
 
 def real(cell: str) -> float:
@@ -122,6 +129,12 @@ def read_table(path: Path) -> Table:
             continue
         cells = dialect.split(re.sub(r'\s+#\s[^"]*$', "", line))
         if cells == titles:
+            continue
+        if not rows and all(re.fullmatch(ROW_OF_UNITS, cell, re.I) for cell in cells):
+            units = cells + [""] * len(titles)
+            titles = [
+                f"{title} {unit}".strip(" -") for title, unit in zip(titles, units, strict=False)
+            ]
             continue
         if len(cells) > len(titles):
             raise ValueError(
