@@ -124,6 +124,8 @@ def test_copies_subsets_and_files_keep_the_pattern(tmp_path):
     assert np.allclose(rjio.parse_array(path, heading=75).steering(BETWEEN + 5), waves, atol=3e-4)
     in_water = rjio.parse_array(path, frequency=860 * 1500 / 343, speed=1500)
     assert np.allclose(in_water.steering(BETWEEN), waves, atol=3e-4)
+    with pytest.warns(UserWarning, match="measured at 860 Hz, so at 2 kHz it falls back"):
+        rjio.parse_array(path, frequency=2000)
     with pytest.raises(ValueError, match="own order"):
         rjio.parse_array(path, mirrored=True)
 

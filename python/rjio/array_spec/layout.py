@@ -11,12 +11,15 @@ from typing import Any
 from .._files import read_text
 from .._loader import Array, uca, ula
 from .._types import MOST_CHANNELS
+from .._units import spelt
 from .antenna_file import own_positions, parse_antenna
 from .lengths import parse_length
 from .positions import read_with_unit
 
 FORMS = "ula:ELEMENTS:SPACING, uca:ELEMENTS:RADIUS, a file of positions or an antenna file"
 SPEED_OF_LIGHT = 299_792_458
+#: A pattern holds this far beyond the measured frequencies, as in lib/spatial/pattern.cc.
+FREQUENCY_HELD = 0.05
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,8 @@ class Layout:
                     "an antenna file holds its own order of channels, signs and convention: leave "
                     "out order, mirrored and convention"
                 )
+            if frequency is None and speed is None and heading is None:
+                return self.measured
             return placed(self.measured, frequency, speed, heading)
         lengths = 0.5 if self.lengths is None else self.lengths
         if self.unit and frequency is None:
@@ -80,6 +85,17 @@ def placed(
         positions, pattern["frequencies"] = positions * speed / frequency, [frequency]
     heading = array.heading if heading is None else heading
     frequency = array.frequency if frequency is None else frequency
+    known = pattern["frequencies"]
+    if (
+        frequency
+        and not (1 - FREQUENCY_HELD) * known[0] <= frequency <= (1 + FREQUENCY_HELD) * known[-1]
+    ):
+        nearest = min(known, key=lambda each: abs(each - frequency))
+        warnings.warn(
+            f"the array was measured at {spelt(round(nearest))}, so at {spelt(frequency)} it falls "
+            "back on its geometry",
+            stacklevel=4,
+        )
     return Array(positions, frequency, speed=speed, heading=heading)._with_pattern(pattern)
 
 
