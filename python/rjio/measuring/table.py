@@ -123,7 +123,7 @@ def read_table(path: Path) -> Table:
             "or azimuth and each element's magnitude and phase"
         )
     first, titles, dialect = found
-    rows = []
+    rows: list[tuple[int, list[str]]] = []
     for number, line in enumerate(lines[first:], first + 1):
         if is_blank(line) or NO_DATA.match(line) or not line.strip("-=|: \t"):
             continue
