@@ -14,6 +14,7 @@ parameters:
 - {id: tone_frequency, label: Tone (cycles a sample), dtype: real, default: '0.01', hide: "${ 'all' if not (waveform == 'tone') else 'part' }"}
 - {id: interferers, label: Interferers, dtype: raw, default: '[(40, 20)]', hide: none}
 - {id: interferer_waveform, label: Their waveform, dtype: enum, default: gaussian, options: [gaussian, qpsk, tone, fm, ofdm, sweep], option_labels: [gaussian, qpsk, tone, fm, ofdm, sweep], hide: "${ 'all' if not (interferers) else 'part' if str(interferer_waveform) == str('gaussian') else 'none' }"}
+- {id: indoors, label: Indoors, dtype: bool, default: 'False', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: "${ 'part' if str(indoors) == str(False) else 'none' }"}
 - {id: seed, label: Seed, dtype: int, default: '0', hide: part}
 - {id: scattering, label: Scattering (degrees), category: Mismatch, dtype: real, default: '0', hide: part}
 - {id: pointing_error, label: Pointing error (degrees), category: Mismatch, dtype: real, default: '0', hide: part}
@@ -28,6 +29,7 @@ parameters:
 - {id: echoes, label: Echoes, category: Signal, dtype: raw, default: '[]', hide: "${ 'part' if str(echoes) == str([]) else 'none' }"}
 - {id: pulses, label: 'Pulses (length, period)', category: Signal, dtype: raw, default: None, hide: "${ 'part' if str(pulses) == str(None) else 'none' }"}
 - {id: jitter, label: Pulse jitter, category: Signal, dtype: real, default: '1', hide: "${ 'all' if not (pulses) else 'part' }"}
+- {id: preamble, label: Preamble, category: Signal, dtype: raw, default: None, hide: "${ 'all' if not (pulses or preamble is not None) else 'part' if str(preamble) == str(None) else 'none' }"}
 - {id: hops, label: 'Hops (dwell, span)', category: Signal, dtype: raw, default: None, hide: "${ 'part' if str(hops) == str(None) else 'none' }"}
 - {id: motion, label: Motion (degrees/s), category: Signal, dtype: real, default: '0', hide: "${ 'part' if motion == 0 else 'none' }"}
 - {id: swing, label: Swing (degrees), category: Signal, dtype: real, default: '0', hide: "${ 'all' if not (motion) else 'part' if swing == 0 else 'none' }"}
@@ -46,7 +48,7 @@ outputs:
 - {domain: message, id: truth, optional: true}
 asserts:
 - "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: hasattr(array, 'steering'), 'array must be the ID of an Antenna Array block') }"
-- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: rjio.ula_source(array, azimuth, sample_rate=sample_rate, snr_db=snr_db, waveform=str(waveform), tone_frequency=tone_frequency, interferers=interferers, interferer_waveform=str(interferer_waveform), seed=seed, scattering=scattering, pointing_error=pointing_error, gain_error_db=gain_error_db, phase_error=phase_error, position_error=position_error, power_spread_db=power_spread_db, centre=centre, width=width, sweep_period=sweep_period, elevation=elevation, echoes=echoes, pulses=pulses, jitter=jitter, hops=hops, motion=motion, swing=swing, fading=fading, ripple=ripple, skew=skew, gain_step_db=gain_step_db, gain_step_period=gain_step_period, phase_drift=phase_drift, vector_output=vector_output)) }"
+- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: rjio.ula_source(array, azimuth, sample_rate=sample_rate, snr_db=snr_db, waveform=str(waveform), tone_frequency=tone_frequency, interferers=interferers, interferer_waveform=str(interferer_waveform), indoors=indoors, seed=seed, scattering=scattering, pointing_error=pointing_error, gain_error_db=gain_error_db, phase_error=phase_error, position_error=position_error, power_spread_db=power_spread_db, centre=centre, width=width, sweep_period=sweep_period, elevation=elevation, echoes=echoes, pulses=pulses, jitter=jitter, preamble=preamble, hops=hops, motion=motion, swing=swing, fading=fading, ripple=ripple, skew=skew, gain_step_db=gain_step_db, gain_step_period=gain_step_period, phase_drift=phase_drift, vector_output=vector_output)) }"
 templates:
   imports: from gnuradio import rjio
   make: |-
@@ -59,6 +61,7 @@ templates:
         tone_frequency=${tone_frequency},
         interferers=${interferers},
         interferer_waveform='${interferer_waveform}',
+        indoors=${indoors},
         seed=${seed},
         scattering=${scattering},
         pointing_error=${pointing_error},
@@ -73,6 +76,7 @@ templates:
         echoes=${echoes},
         pulses=${pulses},
         jitter=${jitter},
+        preamble=${preamble},
         hops=${hops},
         motion=${motion},
         swing=${swing},
@@ -95,6 +99,7 @@ templates:
   - "set_signal(**{'echoes': ${echoes}})"
   - "set_signal(**{'pulses': ${pulses}})"
   - "set_signal(**{'jitter': ${jitter}})"
+  - "set_signal(**{'preamble': ${preamble}})"
   - "set_signal(**{'hops': ${hops}})"
   - "set_signal(**{'motion': ${motion}})"
   - "set_signal(**{'swing': ${swing}})"
@@ -108,7 +113,7 @@ cpp_templates:
     this->${id} = gr::rjio::ula_source::make(
         ${cpp.array(array())},
         ${azimuth},
-        ${cpp.options(dict(sample_rate=sample_rate(), snr_db=snr_db(), waveform=str(waveform), tone_frequency=tone_frequency(), interferer_waveform=str(interferer_waveform), seed=seed(), scattering=scattering(), pointing_error=pointing_error(), gain_error_db=gain_error_db(), phase_error=phase_error(), position_error=position_error(), power_spread_db=power_spread_db(), centre=centre(), width=width(), sweep_period=sweep_period(), elevation=elevation(), echoes=echoes(), pulses=pulses(), jitter=jitter(), hops=hops(), motion=motion(), swing=swing(), fading=fading(), ripple=ripple(), skew=skew(), gain_step_db=gain_step_db(), gain_step_period=gain_step_period(), phase_drift=phase_drift()))},
+        ${cpp.options(dict(sample_rate=sample_rate(), snr_db=snr_db(), waveform=str(waveform), tone_frequency=tone_frequency(), interferer_waveform=str(interferer_waveform), indoors=indoors(), seed=seed(), scattering=scattering(), pointing_error=pointing_error(), gain_error_db=gain_error_db(), phase_error=phase_error(), position_error=position_error(), power_spread_db=power_spread_db(), centre=centre(), width=width(), sweep_period=sweep_period(), elevation=elevation(), echoes=echoes(), pulses=pulses(), jitter=jitter(), preamble=preamble(), hops=hops(), motion=motion(), swing=swing(), fading=fading(), ripple=ripple(), skew=skew(), gain_step_db=gain_step_db(), gain_step_period=gain_step_period(), phase_drift=phase_drift()))},
         ${vector_output});
     this->${id}->set_emitters(${cpp.emitters(interferers())});
   callbacks:
@@ -128,5 +133,5 @@ documentation: |-
 
   Scattering adds four coherent paths with that standard deviation. The pointing error is uniform within its bound; the other errors are standard deviations.
 
-  With no sample rate, frequencies are in cycles a sample. Lengths of time are in snapshots. Echoes are rows of (azimuth, delay, dB). Motion turns back after Swing degrees, unless that is 0. Fading is the greatest Doppler shift. Ripple and Skew make each receiver's response differ with frequency.
+  With no sample rate, frequencies are in cycles a sample. Lengths of time are in snapshots. Echoes are rows of (azimuth, delay, dB). Motion turns back after Swing degrees, unless that is 0. Fading is the greatest Doppler shift. Ripple and Skew make each receiver's response differ with frequency. Indoors gives every path a random vector, so that no direction means anything. Preamble is the samples that begin each pulse.
 file_format: 1

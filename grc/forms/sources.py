@@ -53,6 +53,7 @@ SCENE = [
         "gaussian qpsk tone fm ofdm sweep",
         applies="interferers",
     ),
+    switch("indoors", "Indoors"),
     Field("seed", "Seed", "int", 0, on_canvas=False),
     *(
         Field(id, label, "real", 0, "Mismatch", on_canvas=False)
@@ -72,6 +73,7 @@ SCENE = [
     of_signal("echoes", "Echoes", "raw", []),
     of_signal("pulses", "Pulses (length, period)"),
     of_signal("jitter", "Pulse jitter", "real", 1, on_canvas=False, applies="pulses"),
+    of_signal("preamble", "Preamble", applies="pulses or preamble is not None"),
     of_signal("hops", "Hops (dwell, span)"),
     of_signal("motion", "Motion (degrees/s)", "real", 0),
     of_signal("swing", "Swing (degrees)", "real", 0, applies="motion"),
@@ -108,7 +110,8 @@ SIMULATOR = block(
     With no sample rate, frequencies are in cycles a sample. Lengths of time are in snapshots.
     Echoes are rows of (azimuth, delay, dB). Motion turns back after Swing degrees, unless that is
     0. Fading is the greatest Doppler shift. Ripple and Skew make each receiver's response differ
-    with frequency.
+    with frequency. Indoors gives every path a random vector, so that no direction means anything.
+    Preamble is the samples that begin each pulse.
     """,
     inputs=[stream("in", hide="${ waveform != 'input' }")],
     outputs=[

@@ -8,7 +8,7 @@ from gnuradio.rjio.gui.take import Tuning
 from support import eventually
 
 TONE = np.exp(2j * np.pi * 0.21 * np.arange(100_000))
-TUNING = Tuning(1e6, (190e3, 210e3 + 20e3), 433e6)
+TUNING = Tuning(1e6, (190e3, 230e3), 433e6)
 
 
 def recorder(folder, tuning=lambda: TUNING, repeat=False):
@@ -25,8 +25,8 @@ def test_a_recording_is_whole_when_the_flowgraph_ends_and_replaces_no_other(tmp_
         top.run()
     assert len([*tmp_path.glob("*.sigmf-data")]) == 3
     recording = rjio.open_recording(listener.path)
-    assert (recording.frequency, recording.sample_rate) == (433.21e6, 50e3)
-    assert recording.length == len(TONE) / 20
+    assert (recording.frequency, recording.sample_rate) == (433.21e6, 62.5e3)
+    assert recording.length == len(TONE) / 16
     assert recording.read()[200:-200, 0] == pytest.approx(1, abs=1e-3)
 
 

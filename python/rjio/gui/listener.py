@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
+from .._channel import Channel
 from .._files import PathLike
 from .._types import Samples, Values
 from ..audio import MODES, SQUELCH_DB, Demodulator
@@ -50,6 +51,7 @@ class Listener(gr.sync_block):
         self._speaker: Speaker | None = None
         self._take: Take | None = None
         self._demodulator: Demodulator | None = None
+        self._coarse: tuple[Channel | None, Tuning] = None, tuning()
         self._set_for: tuple[Tuning, str | None] | None = None
 
     def set_mode(self, mode: str | None) -> None:
@@ -77,6 +79,7 @@ class Listener(gr.sync_block):
         self.gate.set_enabled(bool(self.mode or self.recording))
 
     def start(self) -> bool:
+        self._set_for = None
         self._stopping.clear()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
@@ -107,19 +110,24 @@ class Listener(gr.sync_block):
                     continue
                 self._use(run)
                 run = []
-                self._end_take()
+                self._set_for = None  # so that everything starts afresh
                 self._complain("speed", "The computer is too slow, so samples were left out.")
-            self._use(run)
+            self._use(run, last)
         self._end_take()
         self._close_speaker()
 
-    def _use(self, pieces: list[Samples]) -> None:
+    def _use(self, pieces: list[Samples], last: bool = False) -> None:
         samples = np.concatenate([np.zeros(0, np.complex64), *pieces])
         self._used += len(samples)
-        tuning, mode = settings = self._tuning(), self.mode
+        wanted, mode = settings = self._tuning(), self.mode
         if settings != self._set_for:
             self._end_take()
             self._set_for, self._demodulator = settings, None
+            self._coarse = wanted.coarse_cut()
+        channel, tuning = self._coarse
+        if channel:
+            samples = channel.push(samples[:, None])[:, 0]
+            samples = np.append(samples, channel.finish()) if last else samples
         sound = np.zeros(0, np.float32)
         try:
             if mode and len(samples):

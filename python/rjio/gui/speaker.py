@@ -2,12 +2,16 @@
 from __future__ import annotations
 
 import contextlib
+import fcntl
 import os
 
 from gnuradio import blocks, gr
 
 from .._types import Values
 from ..audio import AUDIO_RATE
+
+#: Over a second of sound, since a receiver may deliver half a second at once.
+PIPE_BYTES = 1 << 18
 
 
 class Speaker:
@@ -17,6 +21,8 @@ class Speaker:
         self._top = gr.top_block("speaker")
         reading, self._pipe = os.pipe()
         os.set_blocking(self._pipe, False)
+        with contextlib.suppress(PermissionError):  # the user's pipes are over their quota
+            fcntl.fcntl(self._pipe, fcntl.F_SETPIPE_SZ, PIPE_BYTES)
         source = blocks.file_descriptor_source(gr.sizeof_float, reading)  # which closes it
         try:
             from gnuradio import audio

@@ -6,6 +6,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 import json
+import math
 import time
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,6 +22,7 @@ from ..recordings.writer import sigmf_metadata
 SUFFIXES = (".sigmf-data", ".sigmf-meta", ".wav")
 #: The least rate of a recording over its band's width, which leaves room for the filter's skirts.
 OVERSAMPLING = 1.25
+COARSE_SHARE = 0.05
 
 
 class Tuning(NamedTuple):
@@ -29,6 +31,24 @@ class Tuning(NamedTuple):
     sample_rate: float
     band: tuple[float, float] | None
     frequency: float | None
+
+    def coarse_cut(self) -> tuple[Channel | None, Tuning]:
+        """A short filter about a narrow band, and the tuning behind it.
+
+        One that is sharp enough at the full rate would be too long to run in real time.
+        """
+        rate, (low, high) = self.sample_rate, self.band or (-math.inf, math.inf)
+        if rate == 1 or (span := max(OVERSAMPLING * (high - low), COARSE_SHARE * rate)) > rate / 4:
+            return None, self
+        centre, half = (low + high) / 2, (high - low) / 2
+        channel = channel_for((centre - span / 2, centre + span / 2), rate)
+        frequency = self.frequency and self.frequency + centre
+        return channel, Tuning(rate / channel.step, (-half, half), frequency)
+
+
+def channel_for(band: tuple[float, float], rate: float) -> Channel:
+    low, high = band
+    return Channel(low / rate, high / rate, max(int(rate / (high - low) / OVERSAMPLING), 1))
 
 
 def unused_stem(folder: Path) -> Path:
@@ -45,16 +65,15 @@ class Take:
 
     def __init__(self, folder: Path, tuning: Tuning) -> None:
         rate = tuning.sample_rate
-        low, high = tuning.band or (-rate / 2, rate / 2)
-        step = max(int(rate / (high - low) / OVERSAMPLING), 1)
-        self._channel = Channel(low / rate, high / rate, step)
+        low, high = band = tuning.band or (-rate / 2, rate / 2)
+        self._channel = channel_for(band, rate)
         self._stem, self._sound = unused_stem(folder), None
         self.path = self._stem.with_suffix(".sigmf-data")
         described = Recording(
             channels=1,
             length=0,
             fetch=lambda *_: np.zeros((0, 1), np.complex64),
-            sample_rate=None if rate == 1 else rate / step,
+            sample_rate=None if rate == 1 else rate / self._channel.step,
             tunings=((0, tuning.frequency + (low + high) / 2),) if tuning.frequency else (),
         )
         with open(self._stem.with_suffix(".sigmf-meta"), "x") as file:
