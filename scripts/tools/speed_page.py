@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measures afresh, and rewrites the tables and the plot of docs/speed.md. Run it as a program."""
+"""The program behind scripts/speed."""
 
 from __future__ import annotations
 
@@ -9,13 +9,12 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from gnuradio.rjio._files import read_text, write_text
+from gnuradio.rjio._plotting import save_figure
+from gnuradio.rjio.benchmark import report
+from gnuradio.rjio.benchmark.comparisons import COMPARED_SIZES, compare
+from gnuradio.rjio.benchmark.measure import describe_machine, measure
 from tqdm import tqdm
-
-from .._files import read_text, write_text
-from .._plotting import save_figure
-from . import report
-from .comparisons import COMPARED_SIZES, compare
-from .measure import describe_machine, measure
 
 ALGORITHMS = ("auto", "rjio-rls", "rjio-sg", "smi", "lcmv-sg")
 SIZES = (5, 8, 16, 32, 128)
