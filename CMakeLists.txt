@@ -5,6 +5,8 @@ project(gr-rjio VERSION 1.1.0 LANGUAGES CXX C
 
 option(RJIO_PYTHON "Build the Python package, the command and the Companion blocks" ON)
 option(RJIO_NATIVE_TESTS "Build the C++ test programs in tests/native" OFF)
+option(RJIO_PRECOMPILED_HEADERS "Parse Eigen, GNU Radio and pybind11 once for each target" OFF)
+option(RJIO_UNITY_BUILD "Compile the blocks as one file, and the bindings as another" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -23,6 +25,7 @@ rjio_find(Eigen Eigen3 3.4)
 rjio_find(Highway hwy 1.0)
 find_package(FFTW3f REQUIRED) # by the module that comes with GNU Radio
 
+include(cmake/precompile.cmake)
 add_subdirectory(lib)
 if(RJIO_PYTHON)
     include(cmake/python.cmake)

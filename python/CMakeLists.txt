@@ -7,6 +7,9 @@ pybind11_add_module(_native NO_EXTRAS ${binding_sources})
 target_link_libraries(_native PRIVATE gnuradio-rjio)
 target_compile_definitions(_native PRIVATE ${rjio_pybind11_definitions})
 target_compile_options(_native PRIVATE -O1) # no sample loop is here, and it builds faster
+rjio_unite_or_precompile(_native <pybind11/numpy.h> <gnuradio/sync_block.h>)
+# Its private names are also those of blocks.cc.
+set_source_files_properties(rjio/bindings/beamformer.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
 
 file(MAKE_DIRECTORY ${package})

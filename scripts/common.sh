@@ -113,6 +113,11 @@ use_build_tree() {
     export GRC_BLOCKS_PATH=$root/grc
 }
 
+# native_tests FOLDER [WRAPPER...]
+native_tests() {
+    "${@:2}" ctest --test-dir "$1" --output-on-failure --no-tests=error --parallel "$(nproc)"
+}
+
 # Installs the named list from PyPI into $build/venv, which also sees the system's packages.
 need_pypi_packages() {
     local list=$root/scripts/packages/$1.txt installed=$build/venv/$1.txt

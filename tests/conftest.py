@@ -6,25 +6,14 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+pytest_plugins = ["fail_on_skip"]
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
 
 # conda-forge has Xvfb, but not the script that Debian starts it with.
 if (xvfb := shutil.which("Xvfb")) and not Path(xvfb).with_name("xvfb-run").exists():
     os.environ["PATH"] = f"{Path(__file__).with_name('bin')}{os.pathsep}{os.environ['PATH']}"
-
-
-def pytest_addoption(parser):
-    parser.addoption(
-        "--fail-on-skip", action="store_true", help="for CI, which must run every test"
-    )
-
-
-@pytest.hookimpl(hookwrapper=True)
-def pytest_runtest_makereport(item):
-    report = (yield).get_result()
-    if report.skipped and item.config.getoption("--fail-on-skip"):
-        report.outcome, report.longrepr = "failed", str(report.longrepr)
 
 
 @pytest.fixture(scope="session")

@@ -3,8 +3,10 @@
 
 import os
 import re
+import runpy
 import shutil
 import subprocess
+import sys
 
 import pytest
 import yaml
@@ -94,3 +96,23 @@ def test_no_source_uses_a_name_that_eigen_5_moved():
     moved = re.compile(r"Eigen::(all|last|lastp1|lastN)\b")
     assert sources
     assert [path.name for path in sources if moved.search(path.read_text())] == []
+
+
+def test_the_maintainers_tools_load_and_are_not_in_the_package():
+    tools = sorted(ROOT.glob("scripts/tools/*.py"))
+    assert tools
+    for tool in tools:
+        runpy.run_path(str(tool))
+        assert not list(ROOT.glob(f"python/**/{tool.name}"))
+
+
+@pytest.mark.parametrize(
+    "body", ["def test_it(): pytest.skip('why')", "pytest.importorskip('no_such_module')"]
+)
+def test_a_skip_fails_only_if_asked_to(tmp_path, body):
+    (tmp_path / "test_one.py").write_text(f"import pytest\n{body}\n")
+    (tmp_path / "test_two.py").write_text("def test_it(): assert 1")
+    call = [sys.executable, "-m", "pytest", "-p", "fail_on_skip"]
+    settings = {"env": os.environ | {"PYTHONPATH": str(ROOT / "tests")}, "cwd": tmp_path}
+    assert subprocess.run(call, **settings).returncode == 0
+    assert subprocess.run([*call, "--fail-on-skip"], **settings).returncode in (1, 2)
