@@ -103,14 +103,16 @@ def test_a_padded_recording_comes_out_whole_with_no_complaint(capfd):
 @pytest.mark.parametrize("latency", [0, 4096])
 def test_a_forked_worker_carries_on_from_a_solve_that_was_under_way(latency):
     x, context = Mixture(elements=32, length=110_000).x, multiprocessing.get_context("fork")
-    beamformer, results = rjio.create("auto", rjio.ula(32), 10, latency=latency), context.Queue()
+    beamformer = rjio.create("auto", rjio.ula(32), 10, latency=latency)
+    results, sender = context.Pipe(duplex=False)
     beamformer.process(x[: 4 * 8192 + 100])
     # Solves start at whole multiples of a power of two, so each fork comes just after one.
     for start in range(4 * 8192 + 100, len(x) - 8192, 8192):
         piece = x[start : start + 8192]
-        worker = context.Process(target=lambda x=piece: results.put(beamformer.process(x)))
+        worker = context.Process(target=lambda x=piece: sender.send(beamformer.process(x)))
         worker.start()
         try:
-            assert np.array_equal(results.get(timeout=60), beamformer.process(piece))
+            assert results.poll(60)
+            assert np.array_equal(results.recv(), beamformer.process(piece))
         finally:
             worker.kill()
