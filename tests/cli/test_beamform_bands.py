@@ -88,12 +88,12 @@ def test_a_wrong_band_or_latency_is_refused_with_the_cause(run, options, cause):
     assert cause in errors
 
 
-def test_only_power_inversion_does_without_an_array_and_a_look(run):
+def test_power_inversion_does_without_an_array_and_a_look(run):
     scene = Mixture(((0, 0), (60, 45)), elements=2, snr=-10, length=20_000)
     np.save("two.npy", scene.x)
     assert run("beamform two.npy -o y.npy --algorithm power-inversion")[0] == 0
     assert measured_sinr(np.load("y.npy")[999:], scene.waveforms[999:, 0]) > scene.optimum() - 1
-    assert "--look is required" in run("beamform two.npy -o y.npy --array ula:2")[2]
+    assert "--look is required" in run("beamform two.npy -o y.npy --array ula:2 --algorithm smi")[2]
     assert "--array is required" in run("beamform two.npy -o y.npy --look 0")[2]
 
 

@@ -5,10 +5,12 @@ import resource
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 import sigmf
+import soundfile
 from gnuradio import rjio
 from support import LINE, Mixture, command, eventually
 
@@ -144,11 +146,8 @@ def test_two_gigabytes_stream_in_bounded_memory():
 @pytest.mark.parametrize("interruption", [signal.SIGINT, signal.SIGTERM])
 def test_an_interruption_leaves_no_half_written_output(interruption):
     process = start_on_two_gigabytes()
-    assert eventually(
-        lambda: any(
-            name.endswith(".part") and os.path.getsize(name) > 9999 for name in os.listdir()
-        )
-    )
+    counts = Path(f"/proc/{process.pid}/io")  # the output has no name yet
+    assert eventually(lambda: int(re.search(r"wchar: (\d+)", counts.read_text())[1]) > 2 << 20)
     process.send_signal(interruption)
     process.communicate()
     assert process.returncode == 130
@@ -169,6 +168,11 @@ def test_the_demo_cleans_the_signal_and_draws_it():
     before, _, after, optimum = map(float, re.findall(r"SINR.* (\S+) dB", printed))
     assert after > max(before + 20, optimum - 1)
     assert os.path.getsize("rjio-demo.png") > 10_000
+    for label, least, most in (("before", 0, 0.2), ("after", 0.9, 1)):
+        sound, rate = soundfile.read(f"rjio-demo-{label}.wav")
+        power = abs(np.fft.rfft(sound[2400:9600] * np.hanning(7200))) ** 2
+        assert rate == 48_000
+        assert least < power[75:83].sum() / power.sum() < most  # the first note is a C
     stations, cleaned = (command(*line.split()) for line in re.findall(r"gr-rjio (.*)", printed))
     assert stations.stdout.count("--band") == 9
     assert cleaned.returncode == 0

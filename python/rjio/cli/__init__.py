@@ -5,10 +5,12 @@ from __future__ import annotations
 
 import argparse
 import importlib
+import os
 import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import ExitStack
 from typing import NoReturn
 
 from .. import __version__
@@ -17,9 +19,11 @@ COMMANDS = {
     "scan": "list what is on the air: band, time and direction",
     "info": "say what a recording holds, and what is wrong with its channels",
     "beamform": "remove the interference from a recording",
+    "extract": "write every transmitter to a clean file of its own",
     "doa": "find the directions of the signals in a recording",
     "view": "watch a recording in the console, and click the signal that you want",
     "calibrate": "measure each channel's delay, phase and gain",
+    "measure": "fit the array's pattern to recordings from known bearings",
     "demo": "watch a jammed signal come clean",
     "paper": "run the RJIO paper's experiments and draw its figures",
     "losses": "measure the dB lost on wide, crowded and restless scenes",
@@ -51,7 +55,8 @@ def dispatch(arguments: Sequence[str]) -> int:
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     args = parser.parse_args(arguments)
-    return args.run(args) or 0
+    with ExitStack() as args.until_exit:
+        return args.run(args) or 0
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -60,6 +65,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         warnings.showwarning = lambda message, *_, **__: report("warning", message)
         try:
             return dispatch(sys.argv[1:] if arguments is None else arguments)
+        except BrokenPipeError:  # the reader has had enough; Python must not flush to it at exit
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
         except (ValueError, TypeError, OSError, ImportError, MemoryError) as error:
             report("error", str(error) or type(error).__name__)
             return FAILURE

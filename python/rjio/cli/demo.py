@@ -6,6 +6,8 @@ import json
 import os
 import shlex
 import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,11 +20,13 @@ from .._files import check_output
 from .._loader import ALGORITHMS, create, simd_target, ula
 from .._plotting import check_picture, new_figure, save_figure
 from .._types import Samples, Values
+from ..audio import Demodulator
 from ..experiments.field import Judge
 from ..experiments.field.catalogue import NEIGHBOURS, RATE, STEADY, station
 from ..experiments.field.score import band_of
 from ..recordings import Recording, open_output
 from ..scenes import Scene
+from .outputs import comment_of, open_sound
 
 ARRAY_SPEC = "ula:5:0.5"
 FREQUENCY = 98e6
@@ -46,6 +50,8 @@ DEFAULT_PICTURE = "rjio-demo.png"
 DEFAULT_CAPTURE = "rjio-demo.sigmf-data"
 #: Marks the capture as the demo's, which alone may be replaced unasked.
 DESCRIPTION = f"gr-rjio demo: a simulated FM band on {ARRAY_SPEC}"
+#: Of each note, and in semitones from the A at 440 Hz. The simulator's stations send only a hiss.
+NOTE_SECONDS, TUNE = 0.22, (3, 7, 10, 15, 12, 10, 7, 5, 10, 3)
 GRID = np.linspace(-90, 90, 1441)
 COLOURS = ("C7", "C1", "C0")
 
@@ -105,6 +111,40 @@ def leave_capture(path: Path, samples: Samples) -> None:
     )
     with open_output(path, source, samples.shape[1], DESCRIPTION) as append:
         append(samples)
+
+
+def with_a_tune(judge: Judge) -> Iterator[Samples]:
+    """The capture, round and round, with the wanted station playing TUNE."""
+    sent = judge.reference
+    response = (sent.conj() @ judge.samples / np.vdot(sent, sent)).astype(np.complex64)
+    rest = judge.samples - np.outer(sent, response)
+    for number, note in enumerate(TUNE):
+        steps = np.arange(count := round(NOTE_SECONDS * RATE)) + number * count
+        pitch, fade = 440 * 2 ** (note / 12), np.sin(np.pi * np.arange(count) / count) ** 0.5
+        swing = 50e3 / pitch * fade * np.sin(2 * np.pi * pitch / RATE * steps)
+        phases = (swing + 2 * np.pi * sum(BAND) / 2 / RATE * steps) % (2 * np.pi)
+        wanted = np.exp(1j * phases.astype(np.float32))
+        yield rest.take(steps, axis=0, mode="wrap") + np.outer(wanted, response)
+
+
+def leave_sound(folder: Path, judge: Judge, algorithm: str) -> None:
+    paths = [folder / f"rjio-demo-{label}.wav" for label in ("before", "after")]
+    for path in paths:
+        if path.exists() and comment_of(path) != DESCRIPTION:
+            raise FileExistsError(f"{path} is not the demo's")
+    with ExitStack() as files:
+        radios = [
+            (
+                create(name, SCENE.array, SCENE.look, sample_rate=RATE, band=BAND),
+                Demodulator("fm", RATE, BAND, squelch=None),
+                files.enter_context(open_sound(path, 0, DESCRIPTION)),
+            )
+            for name, path in zip(("delay-sum", algorithm), paths, strict=True)
+        ]
+        for samples in with_a_tune(judge):
+            for beamformer, demodulator, append in radios:
+                append(demodulator.process(beamformer.process(samples)))
+    print(f"wrote {paths[0]} and {paths[1]}: listen to the station")
 
 
 def suggest_commands(path: Path) -> None:
@@ -202,6 +242,10 @@ def run(args: argparse.Namespace) -> None:
         print(f"  SINR {f'{outcome.label} ({outcome.name})':26}{outcome.sinr_db:6.1f} dB")
     print(f"  SINR {'optimum':26}{judge.optimum_db:6.1f} dB")
     capture = Path(args.capture or Path(picture or "").parent / DEFAULT_CAPTURE)
+    try:
+        leave_sound(capture.parent, judge, args.algorithm)
+    except (OSError, ValueError) as error:
+        warnings.warn(f"no sound was left: {error}", stacklevel=1)
     try:
         if not args.capture and is_someone_elses(capture):
             raise FileExistsError(f"{capture} is not the demo's")

@@ -16,6 +16,7 @@ from .._units import hertz, spelt
 from ..array_spec import FORMS, Layout, parse_layout
 from ..calibration import Calibration, describe_slips
 from ..recordings import FORMATS, Recording, open_recording
+from .live import Live, is_live, open_live
 
 Band = tuple[float, float]
 
@@ -51,7 +52,14 @@ def parse_band(text: str) -> Band:
 
 
 def channel_list(text: str) -> list[int]:
-    return [int(part) for part in text.replace(",", " ").split()]
+    """From `0,2,1` or `1-4`."""
+    channels: list[int] = []
+    for part in text.replace(",", " ").split():
+        if not (match := re.fullmatch(r"(\d{1,3})(?:-(\d{1,3}))?", part)):
+            raise argparse.ArgumentTypeError(f"{text[:60]!r} is not channels such as 0,2,1 or 1-4")
+        first, last = int(match[1]), int(match[2] or match[1])
+        channels += range(first, last + 1) if first <= last else range(first, last - 1, -1)
+    return channels
 
 
 def accept_negative_values(parser: argparse.ArgumentParser) -> None:
@@ -60,13 +68,14 @@ def accept_negative_values(parser: argparse.ArgumentParser) -> None:
 
 
 def add_band_argument(
-    parser: argparse.ArgumentParser, meaning: str = "where the signal is"
+    parser: argparse.ArgumentParser, meaning: str = "where the signal is", repeats: bool = False
 ) -> None:
     """Adds --band. Read it with band_of(), once the recording is open."""
     accept_negative_values(parser)
     parser.add_argument(
         "--band",
         type=parse_band,
+        action="append" if repeats else "store",
         metavar="LOW:HIGH",
         help=f"{meaning}, in hertz from the centre (-50k:50k) or on the dial (433.9M:434M); for "
         "sound, from 0 Hz (300:3400)",
@@ -78,9 +87,11 @@ def band_of(args: argparse.Namespace, recording: Recording) -> Band | None:
 
     To print a frequency that --band takes back, add `recording.origin` to it.
     """
-    if args.band is None:
-        return None
-    low, high = args.band
+    return None if args.band is None else from_centre(args.band, recording)
+
+
+def from_centre(band: Band, recording: Recording) -> Band:
+    low, high = band
     half = (recording.sample_rate or 1) / 2
     # What does not fit as it is usually meant may be a frequency on the dial, or from the centre.
     for origin in (recording.origin, recording.frequency or 0, 0):
@@ -103,6 +114,12 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="INPUT",
         help="a recording, a file for each channel, or a folder",
     )
+    parser.add_argument(
+        "--use-channels",
+        type=channel_list,
+        metavar="0,1,3,...",
+        help="only these, counted from 0 and in this order; --array is of these or of them all",
+    )
     files = parser.add_argument_group("files that do not describe themselves")
     files.add_argument(
         "--format",
@@ -114,6 +131,13 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     )
     files.add_argument("--channels", type=int, metavar="N", help="how many, if no array is given")
     files.add_argument("--sample-rate", type=positive_frequency, metavar="HZ", help="such as 2.4M")
+
+
+def allow_live(parser: argparse.ArgumentParser) -> None:
+    """For a command that can read a `Live` recording."""
+    parser.set_defaults(takes_live=True)
+    (inputs,) = (action for action in parser._actions if action.dest == "inputs")
+    inputs.help = f"{inputs.help}; - for raw samples from a pipe; or kraken://HOST"
 
 
 def add_input_arguments(parser: argparse.ArgumentParser, calibration: bool = True) -> None:
@@ -158,13 +182,43 @@ def add_input_arguments(parser: argparse.ArgumentParser, calibration: bool = Tru
     add_file_arguments(parser)
 
 
+def with_channels(recording: Recording, used: list[int]) -> Recording:
+    if not used or len(set(used)) < len(used) or max(used) >= recording.channels:
+        raise ValueError(
+            f"--use-channels must name channels of {recording.name}, from 0 to "
+            f"{recording.channels - 1} and each once, not {','.join(map(str, used))[:60]!r}"
+        )
+    return replace(
+        recording,
+        channels=len(used),
+        fetch=lambda start, count: recording.fetch(start, count)[:, used],
+        positions=tuple(recording.positions[k] for k in used if recording.positions),
+    )
+
+
 def open_files(args: argparse.Namespace, elements: int | None = None) -> Recording:
     """The recording alone, from the options of add_file_arguments()."""
+    used = args.use_channels
+    if used is not None and elements == len(used):
+        elements = None  # the array is of the chosen channels, and does not tell the file's
+    elif used is not None and elements and max(used, default=0) >= elements:
+        raise ValueError(
+            f"--use-channels names {len(used)} channels, but the array has {elements} elements"
+        )
     if elements and args.channels not in (None, elements):
         raise ValueError(f"--channels is {args.channels}, but the array has {elements} elements")
-    return open_recording(
-        args.inputs, elements or args.channels, args.format, args.variable, args.channel_axis
-    ).at_rate(args.sample_rate)
+    channels = elements or args.channels
+    if not any(map(is_live, args.inputs)):
+        hints = args.format, args.variable, args.channel_axis
+        recording = open_recording(args.inputs, channels, *hints)
+    elif len(args.inputs) > 1 or not getattr(args, "takes_live", False):
+        raise ValueError(
+            "- and kraken:// stand alone, as inputs to scan, beamform, extract or view"
+        )
+    else:
+        recording = args.until_exit.enter_context(open_live(args.inputs[0], channels, args.format))
+    recording = recording.at_rate(args.sample_rate)
+    return recording if used is None else with_channels(recording, used)
 
 
 def open_inputs(args: argparse.Namespace, needs_array: bool = True) -> tuple[Array, Recording]:
@@ -202,14 +256,25 @@ def open_inputs(args: argparse.Namespace, needs_array: bool = True) -> tuple[Arr
         raise ValueError(f"{recording.name} seems to be sound: give --speed, 343 in air")
     frequency = recording.frequency if in_metres else None
     array = layout.build(frequency, args.mirrored, args.order, args.convention, args.speed, heading)
-    return array, recording
+    return array if len(array) == recording.channels else array.subset(args.use_channels), recording
+
+
+def has_geometry(args: argparse.Namespace, recording: Recording) -> bool:
+    """Whether the array from open_inputs() is the real one."""
+    return bool(args.array or recording.positions)
 
 
 def open_calibrated(args: argparse.Namespace, needs_array: bool = True) -> tuple[Array, Recording]:
     array, recording = open_inputs(args, needs_array)
     if args.calibration:
-        recording = Calibration.load(args.calibration).corrected(recording)
+        calibration, used = Calibration.load(args.calibration), args.use_channels
+        if used and len(used) < calibration.channels > max(used):
+            delays, gains = (
+                np.take(part, used) for part in (calibration.delays, calibration.gains)
+            )
+            calibration = replace(calibration, delays=tuple(delays), gains=tuple(gains))
+        recording = calibration.corrected(recording)
         recording = replace(recording, paths=(*recording.paths, args.calibration))
-    if slips := describe_slips(recording, array):
+    if not isinstance(recording, Live) and (slips := describe_slips(recording, array)):
         warnings.warn(f"{slips}: run gr-rjio calibrate, and give --calibration", stacklevel=2)
     return array, recording

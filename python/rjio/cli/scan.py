@@ -5,20 +5,36 @@ import argparse
 import json
 import math
 import warnings
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Iterable, Iterator
+from datetime import datetime, timezone
 
-from tqdm import tqdm
+import numpy as np
 
-from .._types import Values
+from .._loader import Array
+from .._types import Samples, Values
+from ..doa import Signal, scan
+from ..monitoring.logbook import INTERVAL, USUAL_RATE, Entry, Logbook
 from ..recordings import Recording
-from ..scanning import Signal, scan
 from .doa import add_shared_arguments, open_at_one_tuning
-from .inputs import band_of
+from .inputs import Band, allow_live, band_of, positive
+from .live import Live
+from .outputs import progress_bar
+from .rows import columns_of, fields_of, table
+
+#: Live input is searched in stretches of about this many seconds, and within these snapshots.
+STRETCH_SECONDS, SHORTEST_STRETCH, LONGEST_STRETCH = 0.25, 1 << 14, 1 << 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_shared_arguments(parser)
+    allow_live(parser)
+    parser.add_argument(
+        "--interval",
+        type=positive,
+        default=INTERVAL,
+        metavar="SECONDS",
+        help=f"on live input, how often to list what is still on (default: {INTERVAL:g})",
+    )
     parser.add_argument(
         "--bins",
         type=int,
@@ -41,44 +57,46 @@ def typed_band(signal: Signal, recording: Recording) -> str:
     return f"{low / size:.12g}{prefix}:{high / size:.12g}{prefix}"
 
 
-def table(signals: Sequence[Signal], recording: Recording) -> str:
-    known = recording.sample_rate is not None
-    dial = 0 if recording.real or not known else recording.frequency or 0
-    hertz, seconds = ("MHz" if dial else "kHz", "s") if known else ("cycles", "snapshots")
-    size, digits = {"MHz": (1e6, 4), "kHz": (1e3, 2), "cycles": (1, 4)}[hertz]
-    rows = [
-        [
-            "",
-            f"centre ({hertz})",
-            f"width ({'kHz' if known else hertz})",
-            f"start ({seconds})",
-            "stop",
-            "azimuth",
-            "elevation",
-            "SNR (dB)",
-            "to beamform it",
-        ]
-    ]
-    for number, signal in enumerate(signals, 1):
-        width = signal.high - signal.low
-        options = (
-            f"--band {typed_band(signal, recording)} --look {round(signal.azimuth, 1) + 0:.1f}"
-        )
-        rows.append(
-            [
-                str(number),
-                f"{(dial + recording.origin + signal.low + width / 2) / size:.{digits}f}",
-                f"{width / 1e3:.2f}" if known else f"{width:.4f}",
-                *(f"{time:.{4 * known}f}" for time in (signal.start, signal.stop)),
-                *(
-                    f"{round(value, 1) + 0:.1f}"
-                    for value in (signal.azimuth, signal.elevation, signal.snr_db)
-                ),
-                options + f" --elevation {signal.elevation:.0f}" * bool(round(signal.elevation)),
-            ]
-        )
-    widths = [max(len(row[k]) for row in rows) for k in range(len(rows[0]) - 1)]
-    return "\n".join("  ".join([*map(str.rjust, row, widths), row[-1]]) for row in rows)
+def options_for(signal: Signal, recording: Recording) -> str:
+    options = f"--band {typed_band(signal, recording)} --look {round(signal.azimuth, 1) + 0:.1f}"
+    return options + f" --elevation {signal.elevation:.0f}" * bool(round(signal.elevation))
+
+
+def stretches(chunks: Iterable[Samples], size: int) -> Iterator[Samples]:
+    """Of that many snapshots, and then the rest."""
+    held: list[Samples] = []
+    for chunk in chunks:
+        held.append(chunk)
+        while sum(map(len, held)) >= size:
+            joined = np.concatenate(held)
+            held = [joined[size:]]
+            yield joined[:size]
+    yield np.concatenate(held)
+
+
+def print_entries(entries: list[Entry], recording: Recording) -> None:
+    for entry in entries:
+        now = datetime.now(timezone.utc).isoformat(timespec="milliseconds")
+        row = {"id": entry.number, "time": now, "ended": entry.ended}
+        if recording.frequency and recording.sample_rate:
+            row["frequency"] = recording.frequency + sum(entry.signal.band) / 2
+        print(json.dumps(row | fields_of(entry.signal)), flush=True)
+
+
+def log(args: argparse.Namespace, array: Array, recording: Live, band: Band | None) -> None:
+    if args.plot:
+        raise ValueError("--plot needs a file: gr-rjio view shows live input")
+    rate = recording.sample_rate
+    size = np.clip(STRETCH_SECONDS * (rate or USUAL_RATE), SHORTEST_STRETCH, LONGEST_STRETCH)
+    logbook, start = Logbook(args.interval * (1 if rate else USUAL_RATE)), 0
+    for samples in stretches(recording.chunks(), 1 << round(math.log2(size))):
+        if start and len(samples) < max(SHORTEST_STRETCH // 4, 2 * (args.bins or 0)):
+            break
+        signals = scan(samples, array, rate, band, args.elevation, args.bins)
+        times = (edge / (rate or 1) for edge in (start, start + len(samples)))
+        print_entries(logbook.add(signals, *times), recording)
+        start += len(samples)
+    print_entries(logbook.close(), recording)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -86,14 +104,16 @@ def run(args: argparse.Namespace) -> None:
     band, picture = band_of(args, recording), None
     if len({frequency for _, frequency in recording.tunings}) > 1:
         raise ValueError(f"{recording.name} is retuned part of the way through: cut it")
+    if isinstance(recording, Live):
+        return log(args, array, recording, band)
     if args.plot:
         from .._plotting import check_picture, save_figure  # Matplotlib takes long to import
-        from ..scanning.picture import Picture
+        from ..doa.picture import Picture
 
         check_picture(args.plot)
         picture = Picture(recording, array, args.elevation)
 
-    with tqdm(total=recording.length, unit="S", unit_scale=True, leave=False, disable=None) as bar:
+    with progress_bar(recording) as bar:
 
         def watch(spectra: Values) -> None:
             bar.update(spectra.shape[1] * spectra.shape[2] // 2)
@@ -104,10 +124,12 @@ def run(args: argparse.Namespace) -> None:
     if picture:
         save_figure(picture.draw(signals), args.plot, recording.paths)
     if args.json:
-        rows = [{**asdict(signal), "warning": signal.warning} for signal in signals]
-        print(json.dumps({"signals": rows}))
+        print(json.dumps({"signals": [*map(fields_of, signals)]}))
+    elif signals:
+        options = [options_for(signal, recording) for signal in signals]
+        print(table(columns_of(signals, recording) | {"to beamform it": options}))
     else:
-        print(table(signals, recording) if signals else "no signal stands above the noise")
+        print("no signal stands above the noise")
     for number, signal in enumerate(signals, 1):
         if signal.warning:
             warnings.warn(f"row {number}: {signal.warning}", stacklevel=1)

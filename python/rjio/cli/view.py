@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Plays a recording, round and round, through the console."""
+"""Plays live input, or a recording round and round, through the console."""
 
 from __future__ import annotations
 
@@ -9,20 +9,45 @@ import shlex
 import signal
 from typing import Any
 
+import pmt
 from gnuradio import blocks, gr
 
 from .._loader import ALGORITHMS
-from ..recordings.source import recording_source
+from .._types import Values
+from ..recordings.source import ChunkSource, recording_source
 from .beamform import AUTO_LATENCY
-from .inputs import add_band_argument, add_input_arguments, band_of, open_calibrated
+from .inputs import add_band_argument, add_input_arguments, allow_live, band_of, open_calibrated
+from .live import Live
 
 #: The reader is Python too. It stays this far ahead, so that drawing cannot make it late.
 READ_AHEAD_SAMPLES = 1 << 21
 WINDOW_PIXELS = (1280, 720)
 
 
+class LiveSource(ChunkSource):
+    def __init__(self, recording: Live) -> None:
+        super().__init__("live_source", recording.channels, True)
+        #: Why playing stopped early, if it did.
+        self.error: Exception | None = None
+        self._chunks = recording.chunks()
+        self._tags = (
+            {"rx_freq": pmt.from_double(recording.frequency)} if recording.frequency else {}
+        )
+
+    def next_chunk(self) -> tuple[Values, dict[str, Any]] | None:
+        tags, self._tags = self._tags, {}
+        try:
+            return next(self._chunks).T, tags
+        except StopIteration:
+            return None
+        except Exception as error:  # raising here would hang the flowgraph
+            self.error = error
+            return None
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
+    allow_live(parser)
     add_band_argument(parser, "the band to start with")
     parser.add_argument("--look", type=float, default=0, help="the azimuth to start at, in degrees")
     parser.add_argument("--sector", type=float, help="degrees of doubt either side of the look")
@@ -72,10 +97,14 @@ def run(args: argparse.Namespace) -> None:
         elevation=args.elevation,
         latency=latency if args.latency is None else args.latency,
     )
-    source = recording_source(recording, repeat=True, vector_output=True)
+    live = recording if isinstance(recording, Live) else None
+    source = (
+        LiveSource(live) if live else recording_source(recording, repeat=True, vector_output=True)
+    )
     source.set_min_output_buffer(0, READ_AHEAD_SAMPLES // len(array))
     rate = recording.sample_rate or USUAL_RATE
-    throttle = blocks.throttle(gr.sizeof_gr_complex * len(array), rate)
+    # A pipe may hold a file, which needs a pace; but a receiver must be able to catch up.
+    throttle = blocks.throttle(gr.sizeof_gr_complex * len(array), rate * (1.1 if live else 1))
     # At the rates of sound, a whole buffer would be seconds at a time.
     throttle.set_max_noutput_items(max(round(rate / ROWS_A_SECOND / 2), 1))
     throttle.set_min_output_buffer(0, BUFFER_SNAPSHOTS)
@@ -83,7 +112,9 @@ def run(args: argparse.Namespace) -> None:
     top.connect(source, throttle, viewer)
 
     window = viewer.qwidget()
-    window.setWindowTitle(f"gr-rjio view: {os.path.basename(recording.name)}")
+    window.setWindowTitle(
+        f"gr-rjio view: {live.name if live else os.path.basename(recording.name)}"
+    )
     window.resize(*WINDOW_PIXELS)
     window.show()
     for number in (signal.SIGINT, signal.SIGTERM):  # raised inside Qt, it would abort the program
@@ -92,6 +123,8 @@ def run(args: argparse.Namespace) -> None:
     try:
         application.exec()
     finally:
+        if live:
+            live.feed.ended = True
         top.stop()
         top.wait()
     if source.error:
