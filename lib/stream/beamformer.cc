@@ -319,10 +319,13 @@ void Beamformer::set_sample_rate(double sample_rate)
         const Plan changed = plan.with("band", std::nullopt)
                                  .with("sample_rate", sample_rate)
                                  .with("band", to_option(band));
+        // Only an array in metres is steered by the rate, and only away from the centre frequency.
         if (band && !first_rate) {
             state_->pipeline.replan(changed);
-        } else {
+        } else if (plan.array.frequency() && (band || plan.tuning.delay > 0)) {
             state_->pipeline.steer(changed, false);
+        } else {
+            state_->pipeline.relabel(changed);
         }
     });
 }

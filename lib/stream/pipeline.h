@@ -24,6 +24,8 @@ public:
     void steer(const Plan& plan, bool even_frozen);
     /// Forgets what was learnt; frozen weights stay.
     void replan(const Plan& plan);
+    /// For a plan that differs in nothing that the learning uses. No bit of the output changes.
+    void relabel(const Plan& plan) { plan_ = std::make_shared<const Plan>(plan); }
     void reset();
     void set_adapt(bool adapt);
     /// Stops adapting.

@@ -134,6 +134,20 @@ def test_rx_freq_tags_retune_at_their_sample_and_repeats_cost_nothing(algorithm)
     array = rjio.ula(8, 0.15, 5e8)
     tags = [
         tag(3000, "rx_freq", 1e9),
+        tag(9000, "rx_freq", 1e9),
+        tag(9000, "rx_rate", 1e6),
+        tag(9500, "rx_freq", "bad"),
+    ]
+    output = Rig(BLOCKS[algorithm](array, 10), SCENE.x, tags=tags).run()
+    expected = rjio.create(algorithm, array.at_frequency(1e9), 10).process(SCENE.x[3000:])
+    assert np.allclose(output[3000:], expected, atol=1e-4)
+
+
+@every_block
+def test_a_rate_tag_with_each_rx_freq_tag_costs_nothing_either(algorithm):
+    array = rjio.ula(8, 0.15, 5e8)
+    tags = [
+        tag(3000, "rx_freq", 1e9),
         tag(3000, "rx_rate", 1e6),
         tag(9000, "rx_freq", 1e9),
         tag(9000, "rx_rate", 1e6),

@@ -37,6 +37,17 @@ def test_a_tag_that_agrees_is_not_logged(capfd):
     assert "stated" not in logged(capfd)
 
 
+@pytest.mark.parametrize("algorithm", ["auto", "rjio-rls", "smi"])
+@pytest.mark.parametrize(
+    ("array", "options"), [(IN_METRES, {}), (rjio.ula(4), {"latency": 256})], ids=["flat", "plain"]
+)
+def test_rate_tags_change_no_bit_where_no_rate_matters(algorithm, array, options):
+    block = rjio.lcmv(array, 10, algorithm, **options)
+    output = Rig(block, X, tags=[tag(3001, "rx_rate", 1e6), tag(9001, "rx_rate", 2e6)]).run()
+    assert np.array_equal(output, rjio.create(algorithm, array, 10, **options).process(X))
+    assert block.sample_rate() == 2e6
+
+
 @pytest.mark.parametrize(
     ("frequency", "rate", "expected"), [(9e8, 2e6, (9e8, 2e6)), (1200.0, 0.5, (1e9, 1))]
 )
