@@ -68,6 +68,23 @@ def test_a_stretch_has_the_tuning_of_its_own_samples():
     assert np.array_equal(samples, X[50:150].T.ravel())
 
 
+@pytest.mark.parametrize(
+    ("band", "stated", "disputes"),
+    [((1e5, 3e5), None, 0), ((0.1, 0.3), None, 0), ((25e3, 75e3), 250e3, 1)],
+)
+def test_the_direction_finder_has_the_same_rule_for_rates(band, stated, disputes, capfd):
+    """A source in the band, and a stronger one in the band that the wrong rate would give."""
+    scene = Mixture(((20, 0), (-35, 20)), 4, length=16_384)
+    spectra, centres = np.fft.fft(scene.waveforms, axis=0), np.array([0.2, 0.04])
+    spectra[abs(np.fft.fftfreq(16_384)[:, None] - centres) > 0.04] = 0
+    x = np.fft.ifft(spectra, axis=0) @ scene.vectors + scene.floor
+    finder = rjio.direction_finder(rjio.ula(4), interval=4096, band=band, sample_rate=stated)
+    with Rig(finder, x, outputs=0, tags=STALE, repeat=True):
+        assert eventually(finder.directions)
+    assert finder.directions().azimuths == pytest.approx([20], abs=1)
+    assert logged(capfd).count("the stated 250000 Hz is used") == disputes
+
+
 def aligner():
     block = channel_aligner(4)
     block.set_corrections([(1024, [1], 1)] * 4, 1024)

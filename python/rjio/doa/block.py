@@ -25,7 +25,8 @@ class direction_finder(gr.hier_block2):
     command is sent.
 
     method, sources, elevation, band: as for find_directions().
-    sample_rate: in Hz. An `rx_rate` tag replaces it.
+    sample_rate: in Hz. If it is not stated, `rx_rate` tags give it, and a band within 0.5 of 0 is
+        in cycles a sample.
     squelch: the least SNR of a source, in dB at each element. By default, anything that the noise
         cannot explain is one.
     """
@@ -110,6 +111,7 @@ class Search(gr.basic_block):
         self.band: tuple[float, float] | None = None
         self.squelch: float | None = None
         self.finder, self.near = finder, near
+        self._stated_rate, self._rate_disputed = finder.sample_rate, False
         self._tap, self._method, self._sources, self._within = tap, method, sources, within
         for port in self.OUTPUTS:
             self.message_port_register_out(pmt.intern(port))
@@ -118,14 +120,26 @@ class Search(gr.basic_block):
     def _examine(self, message: Any) -> None:
         try:
             metadata, samples = unpack_pdu(message, len(self.finder.array))
-            self.finder = self.finder.retuned(metadata.get("rx_freq"), metadata.get("rx_rate"))
+            self.finder = self.finder.retuned(metadata.get("rx_freq"), self._rate(metadata))
             if np.nan_to_num(samples).any():
                 self._publish(self._find(Recording.of(samples)))
         finally:
             self._tap.done()
 
+    def _rate(self, metadata: dict[str, Any]) -> float | None:
+        """A decimator passes the receiver's tag on unchanged, so a stated rate wins."""
+        stated, tagged = self._stated_rate, metadata.get("rx_rate")
+        if stated and tagged and abs(tagged - stated) > 1e-3 * stated and not self._rate_disputed:
+            self._rate_disputed = True
+            self.logger.warn(
+                f"a tag gives the sample rate as {tagged:.10g} Hz, as it would from before a "
+                f"decimator; the stated {stated:.10g} Hz is used"
+            )
+        return stated or tagged
+
     def _find(self, stretch: Recording) -> Directions:
-        band = cycles_of(self.band, self.finder.sample_rate)
+        in_cycles = not self._stated_rate and self.band and max(map(abs, self.band)) <= 0.5
+        band = cycles_of(self.band, None if in_cycles else self.finder.sample_rate)
         found = directions_in(stretch, self.finder, band, self._method, None)
         # A stated number of sources would be found in pure noise too.
         if self._sources and found.azimuths:
