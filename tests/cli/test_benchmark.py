@@ -1,7 +1,9 @@
 """The benchmark's scenes and baselines are what it says they are."""
 
+import runpy
+
 from gnuradio import rjio
-from gnuradio.rjio.benchmark import page, workload
+from gnuradio.rjio.benchmark import workload
 from support import ROOT, Mixture, measured_sinr
 
 
@@ -23,7 +25,8 @@ def test_the_echoing_scene_needs_subbands():
 def test_refreshing_the_page_replaces_only_its_figures():
     text = (ROOT / "docs/speed.md").read_text()
     names = ("machine", "rates", "comparisons", "flowgraph", "work", "memory")
-    fresh = page.rewritten(text, dict.fromkeys(names, "FIGURES"))
+    rewritten = runpy.run_path(str(ROOT / "scripts/tools/speed_page.py"))["rewritten"]
+    fresh = rewritten(text, dict.fromkeys(names, "FIGURES"))
     assert fresh.count("FIGURES") == len(names)
     assert "|" not in fresh
     assert fresh.count("\n## ") == text.count("\n## ")
