@@ -295,6 +295,7 @@ public:
     bool multiplies_columns() const
     {
         std::vector<Complex> matrix;
+        matrix.reserve(count_ * elements_);
         for (std::size_t i = 0; i < count_ * elements_; ++i) {
             matrix.push_back(sample(i / elements_, i % elements_));
         }
