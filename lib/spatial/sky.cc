@@ -51,14 +51,24 @@ Sky Sky::of(const Array& array, std::optional<double> elevation)
     constexpr double coarsest = 4; // degrees
     const double columns = upright ? 1 : std::ceil(span / std::min(step, coarsest));
     const bool level = is_flat(spread(2, 2), spread);
-    const double height = level ? 90 : 180;
+    double lowest = level ? 0 : -90;
+    double height = 90 - lowest;
+    // Elsewhere a measured array is bare geometry, which would pass for the wrong directions.
+    if (const auto pattern = array.pattern()) {
+        lowest = std::max(lowest, pattern->elevations.front());
+        height = pattern->elevations.back() - lowest;
+        if (!elevation && height < coarsest) {
+            elevation = pattern->elevations.back();
+        }
+    }
     const double rows = std::ceil(height / std::min(step, coarsest));
     if (elevation || line || rows * columns * array.elements() > largest_grid) {
         // One row is cheap, so it is finer, which parts close peaks.
         const double fine = std::clamp(2 * span / step, span, largest_grid / max_elements);
         return {array, first, span, static_cast<int>(fine), elevation.value_or(0)};
     }
-    Sky sky(array, first, span, static_cast<int>(columns), level ? 0 : height / rows / 2 - 90);
+    Sky sky(array, first, span, static_cast<int>(columns),
+            lowest + (level ? 0 : height / rows / 2));
     sky.rows_ = static_cast<int>(rows);
     sky.rise_ = height / rows;
     sky.level_ = level;
@@ -123,6 +133,20 @@ Matrix Sky::slopes(Direction direction, const Vector& wave) const
     for (auto slope : slopes.colwise()) {
         slope = Complex(0, 2 * pi) * wave.array() * (slope.array() - slope.mean());
     }
+    if (array_.is_measured()) {
+        constexpr double small = 1e-3;   // radians
+        constexpr double deepest = 1e-6; // a null has no logarithm
+        const auto here = array_.pattern_gains(direction.azimuth, direction.elevation);
+        for (int k = 0; k < freedoms(); ++k) {
+            const Direction next = moved(direction, small * RealVector::Unit(freedoms(), k));
+            const auto there = array_.pattern_gains(next.azimuth, next.elevation);
+            for (Index m = 0; m < wave.size(); ++m) {
+                slopes(m, k) += wave[m] * (there[m] - here[m]) / small * std::conj(here[m]) /
+                                (std::norm(here[m]) + deepest);
+            }
+            slopes.col(k) -= wave * wave.dot(slopes.col(k)) / wave.squaredNorm();
+        }
+    }
     return slopes;
 }
 
@@ -170,5 +194,10 @@ std::pair<double, double> gr::rjio::azimuth_range(const Array& array)
     // The half that holds boresight or, for a line that nearly points there, the right half.
     const double along = std::remainder(std::round(axis * 1e6) / 1e6 + 45, 180) - 45;
     const double first = heading + (along >= 45 ? along - 180 : along);
+    for (const double behind : {225, 270, 315}) { // a pattern can tell the back from the front
+        if (array.pattern_error(first + behind)) {
+            return {0, 360};
+        }
+    }
     return {first, first + 180};
 }

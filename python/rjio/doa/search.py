@@ -165,6 +165,10 @@ def from_covariance(
     ]
     found = np.reshape([place[0] for place in places], (-1, 2))
     array = finder.tuned(scale).subset(live)
+    if array.is_measured and (outside := [at for at in found if array.pattern_error(*at) is None]):
+        notes.append(
+            f"the array was not measured at {outside[0][0]:.0f} degrees, so its geometry stands in"
+        )
     # Coherent paths share an eigenvector, so MUSIC's spectrum shows them only once they are fitted.
     paths = array.steering(*found.T).T if len(found) > count else None
     heights = np.max(
