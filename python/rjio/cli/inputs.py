@@ -252,7 +252,8 @@ def open_inputs(args: argparse.Namespace, needs_array: bool = True) -> tuple[Arr
         raise ValueError(
             f"the array is in metres, but {recording.name} does not state its {lacking}"
         )
-    if in_metres and recording.real and not args.speed and (recording.frequency or 0) < 1e5:
+    speed = args.speed or (layout.measured and layout.measured.speed)
+    if in_metres and recording.real and not speed and (recording.frequency or 0) < 1e5:
         raise ValueError(f"{recording.name} seems to be sound: give --speed, 343 in air")
     frequency = recording.frequency if in_metres else None
     array = layout.build(frequency, args.mirrored, args.order, args.convention, args.speed, heading)
