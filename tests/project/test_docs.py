@@ -88,6 +88,21 @@ def check_losses(_, said, __):
     assert max(adapted) < unadapted - CLEAN_DB
 
 
+def check_measure(_, said, __):
+    before, after = (numbers(said.split(f"\n{when}")[1])[0] for when in ("before", "after"))
+    assert after < 0.5 < before
+
+
+def write_walk():
+    """Round a circle whose channels are out of phase."""
+    rows = ["file,azimuth"]
+    for azimuth in range(0, 360, 45):
+        scene = rjio.scenes.Scene(rjio.uca(5, 0.3), azimuth, snr_db=30, phase_error=20)
+        np.save(f"{azimuth}.npy", scene.draw(4096).samples)
+        rows.append(f"{azimuth}.npy,{azimuth}")
+    np.savetxt("walk.csv", rows, "%s")
+
+
 def check_paper(_, said, __):
     """One run decides no claim, but each of the page's claims must get a verdict."""
     verdicts = re.findall(r"^\| (.*?) \|.*reproduced", said, re.M)
@@ -111,6 +126,7 @@ CHECKS = {
     "doctor": saying(rf"^ok .* GNU Radio {re.escape(gr.version())}"),
     "info": saying(r"^channels +[45]$(?s:.*)^coherent +yes$"),
     "losses": check_losses,
+    "measure": check_measure,
     "paper": check_paper,
     "scan": check_directions,
 }
@@ -133,6 +149,7 @@ def test_snippets_and_commands_do_what_the_page_says(page, tmp_path, monkeypatch
     np.save("capture.npy", CAPTURE.x)
     np.save("pair.npy", np.tile(CAPTURE.waveforms @ [[1, 0], [10j, 10]], (4, 1)))
     np.save("noise.npy", Mixture(((0, 0),), 4).x)
+    write_walk()
 
     for words in (commands := commands_of(page)):
         CHECKS[words[1]](words, output_of(*words, *SHORTENED.get(words[1], "").split()), commands)
