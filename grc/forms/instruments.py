@@ -56,6 +56,32 @@ DIRECTION_FINDER = block(
     positional=["array"],
 )
 
+SCANNER = block(
+    "scanner",
+    "Band Scanner",
+    [
+        ARRAY,
+        SAMPLE_RATE,
+        BAND,
+        Field("interval", "Interval (seconds)", "real", 10),
+        Field("snapshots", "Snapshots", "int", 1 << 18),
+        Field("elevation", "Elevation (degrees)"),
+        VECTOR_INPUT,
+    ],
+    """
+    Logs what is on the air, as gr-rjio scan does. The signals port gives a dictionary for each
+    transmission as it ends, and once in each interval while it goes on: id, ended, low and high (Hz
+    from the centre), start and stop (seconds), azimuth, elevation, snr_db and warning. Connect it
+    to a Message Debug to see them.
+
+    It searches so many snapshots at a time, off the sample path, and skips what it has no time for.
+    With no sample rate, an rx_rate tag gives it.
+    """,
+    inputs=[channels("in", "vector_input")],
+    outputs=messages("signals"),
+    positional=["array"],
+)
+
 SINR_PROBE = block(
     "sinr_probe",
     "SINR Probe",
@@ -108,4 +134,4 @@ BEAM_PATTERN = block(
     },
 )
 
-BLOCKS = [DIRECTION_FINDER, SINR_PROBE, BEAM_PATTERN]
+BLOCKS = [DIRECTION_FINDER, SCANNER, SINR_PROBE, BEAM_PATTERN]

@@ -56,6 +56,7 @@ def test_every_form_is_valid_as_it_comes(id):
         ("ula_source", "phase_error", "-1", "Phase error must be"),
         ("sinr_probe", "window", "0", "Window must be"),
         ("direction_finder", "sources", "8", "Sources must be from 1 to 7, not 8."),
+        ("scanner", "interval", "0", "Interval must be positive"),
         ("calibrator", "snapshots", "3", "Snapshots must be at least"),
         ("kraken_source", "data_port", "0", "Data port must be from 1 to 65535, not 0."),
         ("recording_source", "channel_axis", "2", "Channel axis must be 0, 1, or None"),
@@ -150,7 +151,7 @@ def test_a_field_appears_once_it_applies(id, field, changes):
 
 
 @pytest.mark.parametrize(
-    "name", ["calibrator", "direction_finder", "kraken_source", "beam_pattern"]
+    "name", ["calibrator", "direction_finder", "scanner", "kraken_source", "beam_pattern"]
 )
 def test_a_form_offers_every_argument_of_its_block(name):
     block = loaded("two_beams", added={"id": f"rjio_{name}"}).get_block("added")

@@ -8,10 +8,12 @@ import re
 import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio import gr, rjio
+from heimdall_server import frame
 from matplotlib.image import imread
 from support import ROOT, Mixture, measured_sinr
 
@@ -24,6 +26,8 @@ SHORTENED = {
 }
 #: It waits for its window to be closed; tests/companion/test_console.py works it.
 INTERACTIVE = "view"
+#: A file of its frames stands in for a live receiver; tests/cli has one on the loopback.
+KRAKEN = "kraken.iqf"
 #: capture.npy. One antenna has an SINR of -20 dB, and the best weights give 16.
 CAPTURE = Mixture(((20, 0), (-35, 20)), 4)
 CLEAN_DB = 10
@@ -38,6 +42,7 @@ def fenced(page, language):
 def commands_of(page):
     text = "".join(fenced(page, "sh")).replace("\\\n", " ")
     lines = [shlex.split(line, True) for line in text.splitlines() if line.startswith("gr-rjio ")]
+    lines = [[KRAKEN if word.startswith("kraken://") else word for word in line] for line in lines]
     return [words for words in lines if words[1] != INTERACTIVE]
 
 
@@ -83,6 +88,11 @@ def check_demo(_, said, __):
     assert clean > max(before, 0) + CLEAN_DB
 
 
+def check_extract(words, *_):
+    """One file for each of the capture's two sources."""
+    assert len([*Path(after("-o", words)).glob("*.sigmf-data")]) == 2
+
+
 def check_losses(_, said, __):
     _, unadapted, *adapted = numbers(said.splitlines()[-1].split("|", 3)[3])
     assert max(adapted) < unadapted - CLEAN_DB
@@ -91,6 +101,13 @@ def check_losses(_, said, __):
 def check_measure(_, said, __):
     before, after = (numbers(said.split(f"\n{when}")[1])[0] for when in ("before", "after"))
     assert after < 0.5 < before
+
+
+def write_kraken():
+    station = {"waveform": "fm", "sample_rate": 1.2e6, "centre": 100e3, "width": 12e3}
+    scene = rjio.scenes.Scene(rjio.uca(5, 0.12, 868e6), 40, [(130, 30)], **station)
+    with open(KRAKEN, "wb") as file:
+        file.write(frame(scene.draw(1 << 18).samples, 0))
 
 
 def write_walk():
@@ -124,6 +141,7 @@ CHECKS = {
     "demo": check_demo,
     "doa": check_directions,
     "doctor": saying(rf"^ok .* GNU Radio {re.escape(gr.version())}"),
+    "extract": check_extract,
     "info": saying(r"^channels +[45]$(?s:.*)^coherent +yes$"),
     "losses": check_losses,
     "measure": check_measure,
@@ -150,6 +168,8 @@ def test_snippets_and_commands_do_what_the_page_says(page, tmp_path, monkeypatch
     np.save("pair.npy", np.tile(CAPTURE.waveforms @ [[1, 0], [10j, 10]], (4, 1)))
     np.save("noise.npy", Mixture(((0, 0),), 4).x)
     write_walk()
+    if "kraken://" in page.read_text():
+        write_kraken()
 
     for words in (commands := commands_of(page)):
         CHECKS[words[1]](words, output_of(*words, *SHORTENED.get(words[1], "").split()), commands)
