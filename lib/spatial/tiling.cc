@@ -148,6 +148,7 @@ public:
             } else if (const int frames = frames_in(level, row); frames > 0) {
                 tiles.push_back({row * (2 << level), frames, column * width, width, 0, {}});
                 measure(terms_of(shape, index), tiles.back());
+                trim(terms_of(shape, index), tiles.back());
             }
         }
         return tiles;
@@ -257,9 +258,45 @@ private:
         tile.cells = independence * cells * (measured > squares ? squares / measured : 1);
     }
 
+    /// The least power that a channel does not share with those before it: about the noise.
+    double floor_of(const float* terms) const
+    {
+        const int elements = tiling_.elements_;
+        log_determinant(terms, elements, std::numeric_limits<float>::min(), work_);
+        double largest = 0;
+        for (int m = 0; m < elements; ++m) {
+            largest = std::max(largest, work_[static_cast<std::size_t>(m) * (elements + 1)].real());
+        }
+        return 1 / (largest * largest);
+    }
+
+    void trim(const float* terms, Tile& tile) const
+    {
+        constexpr double margin = 2; // over the noise, which a bin of it seldom passes
+        const Eigen::Map<const Eigen::ArrayXXf> powers(tiling_.powers_.data(), tiling_.bins_,
+                                                       frames_);
+        Eigen::ArrayXf sums = Eigen::ArrayXf::Zero(tile.bins);
+        for (int frame = tile.first_frame; frame < tile.first_frame + tile.frames; ++frame) {
+            sums += powers.col(frame).segment(tile.first_bin, tile.bins);
+        }
+        const double noise = floor_of(terms) * tiling_.elements_ / tile.bins;
+        const Eigen::ArrayXd over = sums.cast<double>() - noise;
+        const Eigen::ArrayXd clear = (over > (margin - 1) * noise).select(over, 0);
+        tile.high = tile.bins;
+        if (clear.sum() > std::max(over.sum(), 0.0) / 2) {
+            const Eigen::ArrayXd places =
+                Eigen::ArrayXd::LinSpaced(tile.bins, 0.5, tile.bins - 0.5);
+            const double centre = (clear * places).sum() / clear.sum();
+            const double variance = (clear * (places - centre).square()).sum() / clear.sum();
+            const double half = std::sqrt(3 * variance + 0.25);
+            tile.low = centre - half;
+            tile.high = centre + half;
+        }
+    }
+
     const Tiling& tiling_;
     int frames_;
-    std::vector<Complex> work_ =
+    mutable std::vector<Complex> work_ =
         std::vector<Complex>(static_cast<std::size_t>(tiling_.elements_) * tiling_.elements_);
     std::vector<std::vector<Shape>> shapes_;
 };
@@ -301,6 +338,7 @@ void Tiling::add(const std::complex<float>* spectra, std::ptrdiff_t stride)
         }
     }
     sums.col(terms_ - 1) += power.square();
+    powers_.insert(powers_.end(), power.data(), power.data() + bins_);
     end_frame();
 }
 
@@ -344,6 +382,7 @@ std::vector<Tile> Tiling::cut()
         std::fill(each.open.begin(), each.open.end(), 0);
         each.tiles.clear();
     }
+    powers_.clear();
     frames_ = 0;
     return tiles;
 }

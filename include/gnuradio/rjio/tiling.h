@@ -19,6 +19,10 @@ struct Tile {
     double cells;
     /// The mean of x x^H, row by row.
     std::vector<std::complex<double>> covariance;
+    /// The part that its signals fill, in bins from its lower edge: the flat band that has their
+    /// centre and spread, which may stick out. All of it, if they are too faint to tell.
+    double low = 0;
+    double high = 0;
 };
 
 /// Cuts an array's spectrogram into rectangles, in each of which the covariance is constant. Of all
@@ -60,6 +64,7 @@ private:
     int terms_; // the real numbers in a covariance, and the sum of the cells' squared powers
     int frames_ = 0;
     std::vector<float> parts_; // real and imaginary, for each element; then the power
+    std::vector<float> powers_; // of every cell since the last cut: frames by bins
     std::vector<Level> levels_;
 };
 

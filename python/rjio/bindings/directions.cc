@@ -101,10 +101,10 @@ py::tuple cut(Tiling& tiling)
     Row rows;
     for (const Tile& tile : tiles) {
         rows.insert(rows.end(), {1.0 * tile.first_frame, 1.0 * tile.frames, 1.0 * tile.first_bin,
-                                 1.0 * tile.bins, tile.cells});
+                                 1.0 * tile.bins, tile.cells, tile.low, tile.high});
         next = std::copy(tile.covariance.begin(), tile.covariance.end(), next);
     }
-    return py::make_tuple(table(rows, 5), covariances);
+    return py::make_tuple(table(rows, 7), covariances);
 }
 
 } // namespace
@@ -125,5 +125,5 @@ void bind_directions(py::module_& module)
         .def(py::init<int, int, int, int>(), "elements"_a, "bins"_a, "area"_a, "widest"_a)
         .def("add", add, "spectra"_a, "Of shape (elements, frames, bins).")
         .def("cut", cut,
-             "Rows of first frame, frames, first bin, bins and cells; and covariances.");
+             "Rows of first frame, frames, first bin, bins, cells, low and high; and covariances.");
 }

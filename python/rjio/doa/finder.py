@@ -68,6 +68,18 @@ class Finder:
         centre = self.array.frequency
         return self.array.at_frequency(centre * scale) if centre else self.array
 
+    def steering(self, units: Values, scales: Values) -> Values:
+        """The wave from each direction at its own frequency, as rows of unit norm."""
+        if not self.array.is_measured:
+            waves = np.exp(2j * np.pi * (units * scales[:, None]) @ self.positions.T)
+            return waves / np.sqrt(len(self.array))
+        x, y, z = units.T
+        angles = np.degrees([np.arctan2(x, y), np.arctan2(z, np.hypot(x, y))])
+        waves = np.empty((len(units), len(self.array)), complex)
+        for scale in np.unique(scales):
+            waves[scales == scale] = self.tuned(scale).steering(*angles[:, scales == scale])
+        return waves / np.sqrt(len(self.array))
+
     def search(self, scale: float, live: tuple[int, ...]) -> WaveFinder:
         if (scale, live) not in self._searches:
             search = WaveFinder(self.tuned(scale).subset(live), self.elevation)

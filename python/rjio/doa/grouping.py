@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -17,9 +17,17 @@ from .finder import Finder, angles_of, unit_vectors
 #: Waves that differ by less than this share are from one place, however sure each is.
 SAME = 0.01
 #: A spectrum that dips this far under its peaks on both sides holds two transmitters.
-VALLEY = 1e-2
+VALLEY = 0.07
 #: A band holds all but this share of the energy, at each end.
 SKIRT = 0.005
+#: A passband is wider by this share.
+MARGIN = 0.02
+#: Directions whose cosine is over this are not aliases.
+UNALIASED = 0.8
+#: A group's course is followed in so many parts.
+LEGS = 8
+#: A group of less area, in bandwidth times duration, is seen in only a few tiles.
+BRIEF = 1024
 #: Steps towards a group's centre, at most.
 CLIMBS = 5
 
@@ -31,6 +39,7 @@ class Group:
     members: Values
     unit: Values
     bins: int
+    finder: Finder
 
     def mean(self, name: str) -> float:
         return float(np.average(self.members[name], weights=self.members["weight"]))
@@ -38,9 +47,76 @@ class Group:
     def joined(self, other: Group) -> Group:
         """With a lesser one, which may be an alias, and then does not move it."""
         unit = self.weight * self.unit + other.weight * other.unit
-        aliased = self.unit @ other.unit < 0.8
+        aliased = self.unit @ other.unit < UNALIASED
         members = np.concatenate([self.members, other.members])
-        return Group(members, self.unit if aliased else unit / np.linalg.norm(unit), self.bins)
+        unit = self.unit if aliased else unit / np.linalg.norm(unit)
+        return replace(self, members=members, unit=unit)
+
+    def unlikeness(self, other: Group) -> float:
+        """At the frequency of the one with less energy."""
+        scale = min(self, other, key=lambda group: group.energy).scale
+        return 1 - abs(np.vdot(self.wave_at(scale), other.wave_at(scale))) ** 2
+
+    def wave_at(self, scale: float) -> Values:
+        if scale not in self._waves:
+            self._waves[scale] = self.finder.steering(self.unit[None], np.array([scale]))[0]
+        return self._waves[scale]
+
+    @cached_property
+    def _waves(self) -> dict[float, Values]:
+        return {}
+
+    @cached_property
+    def misfit(self) -> float:
+        return self.mean("misfit")
+
+    def meets(self, other: Group) -> bool:
+        """Whether they share a frequency and a time."""
+        return gap(self.reach, other.reach) < 0 and gap(self.time, other.time) < 0
+
+    def units_at(self, times: Values) -> Values:
+        """Its direction at these snapshots, for it may move."""
+        near = self.members[self.members["unit"] @ self.unit > UNALIASED]
+        if len(near) < 2 * LEGS:
+            return np.tile(self.unit, (len(times), 1))
+        near = near[np.argsort(near["moment"])]
+        firsts = np.arange(LEGS) * len(near) // LEGS
+        values = np.column_stack([near["moment"], near["unit"]]) * near["weight"][:, None]
+        moments, *axes = np.add.reduceat(values, firsts).T / np.add.reduceat(near["weight"], firsts)
+        units = np.transpose([np.interp(times, moments, axis) for axis in axes])
+        return units / np.linalg.norm(units, axis=1, keepdims=True)
+
+    @cached_property
+    def levels(self) -> Values:
+        """The power density in each bin while it is heard there, or 0."""
+        areas = spectrum_of(self.members, self.bins, self.members["area"])
+        return spectrum_of(self.members, self.bins) / np.where(areas > 0, areas, np.inf)
+
+    @cached_property
+    def level(self) -> float:
+        """Its mean power density while it is heard."""
+        return float(np.average(self.core["power"], weights=self.core["area"]))
+
+    @cached_property
+    def resolution(self) -> float:
+        """A wave that is more unlike it than this is not its own, going by how steady it is."""
+        if len(self.core) < 8:
+            return 1.0
+        scatter = unlikeness(self.finder, self.core["unit"], self.core["scale"], self.unit)
+        return 30 * float(np.median(scatter)) + SAME / 4
+
+    @cached_property
+    def area(self) -> float:
+        return float(self.core["area"].sum())
+
+    @property
+    def filled(self) -> float:
+        """The share of its band and time in which it is seen."""
+        return self.area / (self.width * (self.time[1] - self.time[0]))
+
+    @property
+    def width(self) -> float:
+        return self.band[1] - self.band[0]
 
     def tolerance(self, doubt: float) -> float:
         return float(tolerance(self.doubt + doubt))
@@ -51,12 +127,12 @@ class Group:
 
     @cached_property
     def scale(self) -> float:
-        return self.mean("scale")
+        return round(self.mean("scale"), 3)
 
     @cached_property
     def reach(self) -> tuple[float, float]:
         """The band with its skirts."""
-        return float(self.members["low"].min()), float(self.members["high"].max())
+        return float(self.sharp["low"].min()), float(self.sharp["high"].max())
 
     @cached_property
     def energy(self) -> float:
@@ -68,9 +144,32 @@ class Group:
 
     @cached_property
     def band(self) -> tuple[float, float]:
-        rising = np.cumsum(spectrum_of(self.members, self.bins))
-        first, last = np.searchsorted(rising, np.array([SKIRT, 1 - SKIRT]) * rising[-1]).tolist()
-        return max((first - 0.5) / self.bins - 0.5, -0.5), (last + 0.5) / self.bins - 0.5
+        return band_of(self.spectrum, SKIRT)
+
+    @cached_property
+    def sharp(self) -> Values:
+        """Without the members whose tiles are far wider than the signal."""
+        low, high = band_of(spectrum_of(self.members, self.bins), 0.2)
+        widths = self.members["high"] - self.members["low"]
+        return self.members[widths <= max(3 * (high - low), widths.min())]
+
+    @cached_property
+    def spectrum(self) -> Values:
+        return spectrum_of(self.sharp, self.bins)
+
+    @cached_property
+    def passband(self) -> tuple[float, float]:
+        """The band, with room for the skirts that the noise hides."""
+        low, high = band_of(self.spectrum, SKIRT / 3)
+        centre, half = (low + high) / 2, (high - low) / 2
+        middle = np.average(
+            self.sharp["frequency"], weights=self.sharp["power"] * self.sharp["area"]
+        )
+        # The edges are no finer than a bin, but the centre of power is.
+        if abs(middle - centre) < 1 / self.bins:
+            centre, half = float(middle), half + abs(float(middle) - centre)
+        half *= 1 + MARGIN
+        return max(centre - half, -0.5), min(centre + half, 0.5)
 
     @cached_property
     def core(self) -> Values:
@@ -115,33 +214,51 @@ class Group:
         ]
 
 
+def gap(first: tuple[float, float], second: tuple[float, float]) -> float:
+    """Negative where they overlap."""
+    return max(first[0], second[0]) - min(first[1], second[1])
+
+
 def columns_of(seen: Values, bins: int) -> tuple[Values, Values]:
     """The first bin of each, and the one after its last."""
-    first, end = (np.rint((seen[edge] + 0.5) * bins + 0.5).astype(int) for edge in ("low", "high"))
-    return first, end
+    low, high = ((seen[edge] + 0.5) * bins + 0.5 for edge in ("low", "high"))
+    return (low + 1e-6).astype(int), np.ceil(high - 1e-6).astype(int)
 
 
-def spectrum_of(seen: Values, bins: int) -> Values:
-    """The energy in each bin."""
-    first, end = columns_of(seen, bins)
-    spectrum = np.zeros(bins)
-    for width in np.unique(end - first):  # a power of two, at a multiple of itself
-        own = seen[end - first == width]
-        sums = np.bincount(
-            first[end - first == width] // width, own["power"] * own["area"], bins // width
-        )
-        spectrum += np.repeat(sums / width, width)
-    return spectrum
+def spectrum_of(seen: Values, bins: int, amounts: Values | None = None) -> Values:
+    """The energy in each bin, or another amount that each sighting spreads over its band."""
+    amounts = seen["power"] * seen["area"] if amounts is None else amounts
+    edges = np.clip((np.array([seen["low"], seen["high"]]) + 0.5) * bins + 0.5, 0, bins)
+    whole = (edges + 1e-6).astype(int)
+    steps = amounts / (edges[1] - edges[0]) * [[1], [-1]]
+    late = steps * (edges - whole)
+    rises = np.bincount(whole.ravel(), (steps - late).ravel(), bins + 2)
+    rises += np.bincount(whole.ravel() + 1, late.ravel(), bins + 2)
+    spectrum = np.cumsum(rises)[:bins]
+    return np.where(spectrum > 1e-13 * spectrum.max(), spectrum, 0)
+
+
+def band_of(spectrum: Values, skirt: float) -> tuple[float, float]:
+    """Where all but this share of it lies at each end, in cycles a sample."""
+    rising = np.append(0, np.cumsum(spectrum))
+    edges = np.interp(np.array([skirt, 1 - skirt]) * rising[-1], rising, np.arange(len(rising)))
+    low, high = ((edges - 0.5) / len(spectrum) - 0.5).tolist()
+    return low, high
 
 
 def channel_around(spectrum: Values, heard: Values, start: int) -> tuple[int, int]:
     """The bins from one valley to the next. `heard` is the spectrum of everything."""
     occupied = np.flatnonzero(spectrum)
     spectrum = spectrum.copy()
-    for left, right in pairwise(np.split(occupied, np.flatnonzero(np.diff(occupied) > 1) + 1)):
-        between, level = slice(left[-1] + 1, right[0]), min(spectrum[left[-1]], spectrum[right[0]])
+    breaks = np.flatnonzero(np.diff(occupied) > 1)
+    runs = zip(occupied[np.append(0, breaks + 1)], occupied[np.append(breaks, -1)], strict=True)
+    for (first, left), (right, last) in pairwise(runs):
+        between, level = slice(left + 1, right), min(spectrum[left], spectrum[right])
         # A narrow gap in which something stronger was heard may only hide a part of this signal.
-        if right[0] - left[-1] <= max(len(left), len(right)) / 2 and heard[between].max() > level:
+        if (
+            2 * (right - left) <= 1 + max(left - first, last - right)
+            and heard[between].min() > level
+        ):
             spectrum[between] = level
 
     def reach(heights: Values) -> int:
@@ -161,9 +278,11 @@ def channel_around(spectrum: Values, heard: Values, start: int) -> tuple[int, in
 
 def unlikeness(finder: Finder, units: Values, scales: Values, unit: Values) -> Values:
     """The share of each wave that one from `unit` does not explain."""
-    phases = ((units - unit) * (2 * np.pi * scales[:, None]) @ finder.positions.T).astype(
-        np.float32
-    )
+    if finder.array.is_measured:
+        own, other = (finder.steering(u, scales) for u in np.broadcast_arrays(units, unit))
+        return 1 - abs(np.sum(own * other.conj(), axis=1)) ** 2
+    turns = (units - unit) * scales[:, None] @ finder.positions.T
+    phases = (2 * np.pi * turns).astype(np.float32)
     return 1 - np.cos(phases).mean(axis=1) ** 2 - np.sin(phases).mean(axis=1) ** 2
 
 
@@ -216,7 +335,7 @@ def gathered(
             doubt = np.average(members["doubt"], weights=weights)
             if np.linalg.norm(unit - before) * finder.size < SAME:
                 break
-        yield Group(members, unit, bins)
+        yield Group(members, unit, bins, finder)
         seen = seen[~alike]
 
 

@@ -92,7 +92,7 @@ def from_tiles(
     """For a wide band: each tile has its own steering, and the tiles vote."""
     lookout = Lookout(recording, finder, band, None)
     seen = lookout.sightings(method, jointly=True)
-    groups = transmitters(seen, finder, lookout.bins, lookout.live, by_band=False)
+    groups = transmitters(seen, lookout, by_band=False)
     if sources is None:  # these are the directions of the whole recording, not of a moment in it
         groups = [g for g in groups if len(g.members) > 2 or g.weight > MINOR * groups[0].weight]
     groups = sorted(groups[:sources], key=lambda group: -group.energy)
@@ -110,7 +110,7 @@ def from_tiles(
         [place[0][0] for place in places],
         [float(10 * np.log10(group.energy / noise)) for group in groups],
         len(groups),
-        1 - float(np.mean([group.mean("misfit") for group in groups] or [0])),
+        1 - float(np.mean([group.misfit for group in groups] or [0])),
         grid,
         10 * np.log10(np.maximum(votes / (votes.max() or 1), 1e-4)),
         [place[0][1] for place in places],

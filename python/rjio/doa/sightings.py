@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from .._loader import Tiling
 from .._types import Values
@@ -22,6 +23,8 @@ SIGHTING = np.dtype(
         ("high", float),
         ("start", float),  # snapshots
         ("stop", float),
+        ("moment", float),  # a snapshot at which it is heard
+        ("frequency", float),  # the centre of its power
         ("area", float),  # bandwidth times duration
         ("power", float),  # densities, at each element
         ("noise", float),
@@ -35,6 +38,8 @@ SIGHTING = np.dtype(
     ]
 )
 MOST_BINS = 1024
+#: In hertz. Bins this wide part the narrowest radio channels, so even a short recording gets them.
+COARSEST_BIN = 2000
 #: The longest tile, in frames.
 BLOCK = 512
 #: Bounds the memory of a row of covariances, in bins times elements squared.
@@ -55,6 +60,9 @@ PROBES = 16
 LEAK_MARGIN = 30
 #: This far under the loudest bin lie the rounding errors of single precision.
 ROUNDING = 1e-11
+#: So few eigenvalues say little of their own mean, so a small tile's count misses even a strong
+#: source, and a full tile's has no noise left to measure.
+FEW = 3
 #: Past this many, like sightings are pooled.
 MOST_SIGHTINGS = 1 << 15
 
@@ -67,6 +75,15 @@ def power_of_two(value: float) -> int:
 def is_wide(finder: Finder, band: tuple[float, float]) -> bool:
     """Whether one wave looks like different ones from end to end of the band."""
     return finder.size * finder.stretch * (band[1] - band[0]) / np.sqrt(12) > NARROW
+
+
+def is_coherent(covariances: Values, snapshots: Values) -> Values:
+    """Whether each one's channels share more than chance, or a real receiver's noise, explains."""
+    elements = covariances.shape[1]
+    own = np.log(covariances.diagonal(0, 1, 2).real + 1e-300).sum(axis=1)
+    shared = own - np.linalg.slogdet(covariances)[1]
+    chance = special.gammainccinv(elements * (elements - 1) / 2, 1e-7) / (snapshots - elements / 2)
+    return shared > chance + 0.3 * (elements - 1)
 
 
 class Block(NamedTuple):
@@ -92,7 +109,9 @@ class Lookout:
         elements = recording.channels
         most = power_of_two(ROW_TERMS / elements**2)
         if bins is None:
-            bins = min(MOST_BINS, most, max(power_of_two(2 * np.sqrt(recording.length)), 8))
+            for_channels = min((finder.sample_rate or 0) / COARSEST_BIN, recording.length / 32)
+            wanted = max(2 * np.sqrt(recording.length), for_channels, 8)
+            bins = min(MOST_BINS, most, power_of_two(wanted))
         elif not 8 <= bins <= most or bins != power_of_two(bins):
             raise ValueError(f"bins must be a power of two from 8 to {most}, not {bins!r}")
         if recording.length < 2 * bins:
@@ -104,7 +123,12 @@ class Lookout:
         self.live = tuple(range(elements))
         #: The mean density of the noise, where there were waves.
         self.noise = 1.0
-        self._recording, self._finder, self._band = recording, finder, band
+        #: The same where it is least, and so has no signal in it.
+        self.floor = 1.0
+        #: The factor on the samples that keeps their fourth powers within single precision.
+        self.gain = 0.0
+        self._quiet = np.inf
+        self.recording, self.finder, self.band = recording, finder, band
         # A slow stream leaves time for small tiles too: a second's worth takes at most a second.
         cells = 2 * min(recording.length, 8 * (finder.sample_rate or np.inf))
         area = power_of_two(np.clip(cells / AFFORDABLE_TILES, 8 * elements, 128 * elements))
@@ -124,31 +148,30 @@ class Lookout:
             found.append(self._examine(block, method, jointly))
             count += len(found[-1])
             if count > 2 * MOST_SIGHTINGS:
-                found = [pooled(np.concatenate(found), self._finder.size)]
+                found = [pooled(np.concatenate(found), self.finder.size)]
                 count = len(found[0])
         seen = np.concatenate(found)
         if len(seen):
             self.noise = float(np.exp(np.average(np.log(seen["noise"]), weights=seen["area"])))
+            self.floor = min(float(np.quantile(seen["noise"], 0.05)), self._quiet)
         return seen
 
     def _blocks(self, watch: Callable[[Values], object] | None) -> Iterator[Block]:
-        recording, hop = self._recording, self.bins // 2
+        recording, hop = self.recording, self.bins // 2
         total = recording.length // hop - 1
         edges = [*range(0, total, BLOCK), total]
         if len(edges) > 2:  # the last block would be too short to show much
             edges[-2] = min(edges[-2], total - BLOCK // 2)
         runs = runs_of(recording, self.bins, edges)
-        gain = 0.0
         for first, last in pairwise(edges):
             frame, probes = first, []
             while frame < last:
                 spectra = next(runs)
                 if watch:
                     watch(spectra)
-                # Fourth powers are summed in single precision, which only usual levels survive.
-                if not gain and (peak := float(abs(spectra).max())):
-                    gain = 1 if 1e-4 < peak < 1e4 else 1 / peak
-                spectra = spectra if gain in (0, 1) else spectra * np.float32(gain)
+                if not self.gain and (peak := float(abs(spectra).max())):
+                    self.gain = 1 if 1e-4 < peak < 1e4 else 1 / peak
+                spectra = spectra if self.gain in (0, 1) else spectra * np.float32(self.gain)
                 self._tiling.add(spectra)
                 stride = (last - first) // PROBES + 1
                 probe = spectra[:, (first - frame) % stride :: stride]
@@ -159,22 +182,20 @@ class Lookout:
 
     def _examine(self, block: Block, method: str, jointly: bool) -> Values:
         first, tiles, covariances, background = block
-        frame, frames, column, columns, cells = tiles.T
+        frame, frames, column, columns, cells, filled_from, filled_to = tiles.T
         low = (column - 0.5) / self.bins - 0.5
         high = low + columns / self.bins
-        scales = self._finder.scale((low + high) / 2)
+        scales = self.finder.scale((low + high) / 2)
         valid = np.isfinite(covariances).all(axis=(1, 2)) & (cells > 0)
         live = live_channels((frames * columns)[valid] @ covariances[valid].diagonal(0, 1, 2).real)
         if len(live) < 2:
             return np.zeros(0, SIGHTING)
         if len(common := tuple(sorted({*live} & {*self.live}))) > 1:
             self.live = common
-        inside = np.minimum(high, self._band[1]) - np.maximum(low, self._band[0])
-        valid &= inside >= np.minimum(high - low, self._band[1] - self._band[0]) / 2
-        valid &= (scales > 0.5) | (self._finder.size * scales > LEAST_SIZE)
-        if is_wide(
-            self._finder, (-0.5, 0.5)
-        ):  # the outermost bins hear the far end of the band too
+        inside = np.minimum(high, self.band[1]) - np.maximum(low, self.band[0])
+        valid &= inside >= np.minimum(high - low, self.band[1] - self.band[0]) / 2
+        valid &= (scales > 0.5) | (self.finder.size * scales > LEAST_SIZE)
+        if is_wide(self.finder, (-0.5, 0.5)):  # the outermost bins hear the far end of the band too
             valid &= (column + columns > 4) & (column < self.bins - 4)
         powers = covariances.diagonal(0, 1, 2).real.mean(axis=1)
         # Tiles are many, and are chosen for looking unusual, so each must prove more than usual.
@@ -186,25 +207,50 @@ class Lookout:
         leaky = powers * columns < LEAK_MARGIN * sums_over(leakage_of(background), column, columns)
         snapshots[leaky] = np.minimum(snapshots, frames / 2)[leaky]
         chosen = np.flatnonzero(valid & (snapshots >= 2 * len(live)))
-        waves = self._finder.waves(
+        waves = self.finder.waves(
             covariances[chosen], snapshots[chosen], scales[chosen], live, method, None, jointly
         )
         tile = chosen[waves["covariance"].astype(int)]
+        empty = np.setdiff1d(chosen, tile)
+        if len(live) <= FEW:
+            coherent = is_coherent(covariances[empty][:, live][:, :, live], snapshots[empty])
+            lone, empty = empty[coherent], empty[~coherent]
+            more = self.finder.waves(
+                covariances[lone], snapshots[lone], scales[lone], live, method, 1
+            )
+            waves = np.concatenate([waves, more])
+            tile = np.append(tile, lone[more["covariance"].astype(int)])
+            if len(empty):
+                order = empty[np.argsort(powers[empty])]
+                rising = np.cumsum((frames * columns)[order])
+                self._quiet = powers[order[np.searchsorted(rising, 0.75 * rising[-1])]]
 
         seen: Values = np.zeros(len(waves), SIGHTING)
         for name in ("power", "noise", "misfit", "doubt"):
             seen[name] = waves[name]
         seen["low"], seen["high"], seen["scale"] = low[tile], high[tile], scales[tile]
         # A frame stands for the middle half of its window, and the outermost for the ends too.
-        hop, length = self.bins / 2, self._recording.length
+        hop, length = self.bins / 2, self.recording.length
         start = (first + frame[tile] + 0.5) * hop
         stop = start + frames[tile] * hop
         seen["start"] = np.where(start < hop, 0, start)
         seen["stop"] = np.where(stop > length - 1.5 * hop, length, stop)
+        seen["moment"] = (start + stop) / 2
         seen["area"] = (frames * columns)[tile] / 2
         # Two waves that are nearly one can trade more power than the tile holds.
         seen["power"] = np.minimum(seen["power"], powers[tile])
         seen["alone"] = waves["sources"] == 1
+        # A tile of many bins may hold a narrow signal. Of two, its power does not say which.
+        edges = np.where(
+            seen["alone"], [filled_from[tile], filled_to[tile]], [[0], [1]] * columns[tile]
+        )
+        seen["frequency"] = low[tile] + edges.mean(axis=0) / self.bins
+        edges = edges.clip(0, columns[tile])
+        share = (edges[1] - edges[0]) / columns[tile]
+        narrow = share < 2 / 3
+        seen["low"][narrow], seen["high"][narrow] = (low[tile] + edges / self.bins)[:, narrow]
+        seen["area"][narrow] *= share[narrow]
+        seen["power"][narrow] /= share[narrow]
         seen["crowded"] = (waves["sources"] + 1 == len(live)) & (waves["sources"] > 1)
         seen["doubt"] += CROWDED_DOUBT * seen["crowded"]
         spread = self._slope * (columns[tile] + 2)  # with the window's own width
@@ -218,12 +264,14 @@ class Lookout:
 def pooled(seen: Values, size: float) -> Values:
     """At most MOST_SIGHTINGS: those of one band and nearly one direction become one."""
     places = np.round(seen["unit"] * (10 * size * seen["scale"])[:, None])
-    keys = np.column_stack([seen["low"], seen["high"], seen["crowded"], places + 0.0])
+    step = 2 ** np.floor(np.log2(seen["high"] - seen["low"]) - 1)
+    edges = np.round([seen["low"] / step, seen["high"] / step]) * step
+    keys = np.column_stack([*edges, seen["crowded"], places]) + 0.0
     _, first, pool = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     pool, pools = pool.ravel(), seen[first]
     for name in ("area", "weight"):
         pools[name] = np.bincount(pool, seen[name])
-    for name in ("power", "noise", "misfit", "doubt"):
+    for name in ("low", "high", "frequency", "power", "noise", "misfit", "doubt"):
         pools[name] = np.bincount(pool, seen[name] * seen["area"]) / pools["area"]
     for axis in range(3):
         pools["unit"][:, axis] = np.bincount(pool, seen["unit"][:, axis] * seen["weight"])

@@ -76,9 +76,9 @@ def scan(
     lookout = Lookout(recording, finder, cycles_of(band, known_rate), bins)
     signals = []
     seen = lookout.sightings(watch=watch)
-    for group in transmitters(seen, finder, lookout.bins, lookout.live, by_band=True):
-        (low, high), (start, stop) = group.band, group.time
+    for group in transmitters(seen, lookout, by_band=True):
+        (low, high), (start, stop) = group.passband, group.time
         place, *others = group.candidates(finder, lookout.live)
         extent = low * rate, high * rate, start / rate, stop / rate
-        signals.append(Signal(*extent, *place, group.snr_db, 1 - group.mean("misfit"), others))
+        signals.append(Signal(*extent, *place, group.snr_db, 1 - group.misfit, others))
     return sorted(signals, key=lambda signal: (signal.low + signal.high, signal.start))
