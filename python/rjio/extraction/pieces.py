@@ -74,11 +74,14 @@ def echoes_of_others(mixture: Mixture) -> Values:
     """Whether each source is only what the model has missed of a stronger one."""
     energies = mixture.powers.sum(axis=1)
     weaker = energies[:, None] < energies
-    agreeing = coherences(mixture) > 0.25 + 2 / mixture.tiles.snapshots
-    # Or it is never heard but far under the other, and rises and falls with it.
+    # Filters for two places that look alike agree too, but those are not heard at once.
     heard = np.minimum(mixture.sinrs, 1) ** 2 * np.log1p(mixture.sinrs)
+    heard /= heard.sum(axis=1, keepdims=True)
+    agreeing = coherences(mixture) > 0.25 + 2 / mixture.tiles.snapshots
+    agreeing &= heard @ (mixture.sinrs.T > AUDIBLE) > 0.5
+    # Or it is never heard but far under the other, and rises and falls with it.
     under = mixture.powers[:, None] < mixture.powers / 30
-    hidden = np.sum(heard[:, None] * under, axis=-1) > 0.9 * heard.sum(axis=1)[:, None]
+    hidden = np.sum(heard[:, None] * under, axis=-1) > 0.9
     levels = np.log(mixture.powers + 1)
     levels -= levels.mean(axis=1, keepdims=True)
     levels /= np.linalg.norm(levels, axis=1, keepdims=True) + 1e-9
