@@ -48,7 +48,7 @@ class Piece:
     #: Of unit length, as (bins, elements), when it is first heard and when last.
     first_vectors: Values
     last_vectors: Values
-    #: (elements, elements), of its direction over the whole block.
+    #: (elements, elements), of its direction while it is heard.
     covariance: Values
 
     @property
@@ -176,9 +176,12 @@ class Patch:
         ends = (self._lift @ response.on(times[on[[0, -1]]], frequencies)).T
         ends = ends.reshape(2, len(frequencies), -1)
         first, last = ends / np.linalg.norm(ends, axis=-1, keepdims=True)
+        tiles = self._mixture.tiles.index(on, output.shape[1])[:, bins]
+        weights = np.bincount(tiles.ravel(), minlength=len(self._mixture.tiles))
+        weights = weights * self._mixture.powers[k]
         vectors = self._lift @ self._mixture.vectors[k]
-        covariance = (vectors * self._mixture.powers[k]) @ vectors.conj().T
-        gain = covariance.trace().real / self._mixture.powers[k].sum() / len(vectors)
+        covariance = (vectors * weights) @ vectors.conj().T
+        gain = covariance.trace().real / weights.sum() / len(vectors)
         level = gain * np.average(self._scales[bins].astype(float) ** 2, weights=spectrum)
         return Piece(
             start + bins.start,
