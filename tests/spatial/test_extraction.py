@@ -153,3 +153,14 @@ def test_past_the_limit_the_weakest_are_left_out_with_a_warning(rng, monkeypatch
 def test_refusals(shape, options, cause):
     with pytest.raises(ValueError, match=cause):
         rjio.extract(np.ones(shape), **options)
+
+
+def test_a_receivers_flaws_do_not_mix_like_signals(rng):
+    """Each has phase noise of its own on each antenna, which no path explains."""
+    signals = [qpsk(rng, LENGTH, 0.1, 8) for _ in range(2)]
+    x = noise(rng, LENGTH, 4)
+    for signal, vector in zip(signals, 10 * LINE.steering([10, -30]), strict=True):
+        wobble = np.transpose([hiss(rng, LENGTH, 0, 2e-4).real for _ in range(4)])
+        x += np.outer(signal, vector) * np.exp(0.04j * wobble)
+    found = sorted(rjio.extract(x), key=lambda each: -each.sinr_db)
+    assert scores(found, signals).min() > 25

@@ -135,7 +135,11 @@ class Patch:
         tiles, (frames, bins, _) = mixture.tiles, self._cells.shape
         tile = tiles.index(np.arange(frames), bins)
         outputs = received(mixture, self._cells)
-        for k in np.flatnonzero(~self._echoes):
+        kept: list[int] = []
+        for k in np.argsort(-np.log1p(mixture.sinrs).sum(axis=1)):
+            if self._echoes[k] or any(repeats(outputs[k], outputs[j]) for j in kept):
+                continue
+            kept.append(k)
             sinrs = mixture.sinrs[k]
             on = audible(sinrs.reshape(len(tiles.times), -1), tiles.snapshots).ravel()
             powers = abs(outputs[k]) ** 2
@@ -195,6 +199,13 @@ class Patch:
             last,
             covariance / covariance.trace().real,
         )
+
+
+def repeats(output: Values, other: Values) -> bool:
+    """Whether most of one's (frames, bins) is the other, through some filter."""
+    shared = abs(np.sum(output * other.conj(), axis=0, dtype=complex)) ** 2
+    own, others = (np.square(abs(each), dtype=float).sum(axis=0) for each in (output, other))
+    return bool(np.sum(shared / np.maximum(others, 1e-30)) > 0.5 * own.sum())
 
 
 def audible(sinrs: Values, snapshots: float) -> Values:

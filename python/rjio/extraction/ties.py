@@ -22,6 +22,8 @@ from .search import price, steadied, swapped
 PlaneWaves = Callable[[Values], Values | None]
 #: Enough to measure a kurtosis to 0.01.
 MOST_CELLS = 1 << 17
+#: The steadiness() of QPSK that is 2 dB over the noise.
+CLEARLY_STEADY = 0.09
 
 
 def tied_pairs(mixture: Mixture) -> list[tuple[int, int]]:
@@ -85,6 +87,11 @@ def kurtoses_of(heard: Values) -> Values:
     return np.mean(powers**2, axis=1) / np.mean(powers, axis=1) ** 2 - 2
 
 
+def steadiness(kurtoses: Values) -> float:
+    """Any mixing lowers it, whatever the model has got wrong. Bursts have no bearing on it."""
+    return float(np.sum(np.minimum(kurtoses, 0) ** 2))
+
+
 def with_echoes_placed(mixture: Mixture, cells: Values, pair: tuple[int, int]) -> Mixture:
     """Of two sources that are about as strong, either may be the one with the echoes."""
     levels = np.log10(mixture.powers[list(pair)].mean(axis=1))
@@ -105,10 +112,13 @@ def by_envelope(
     snapshots = mixture.tiles.snapshots * len(mixture.tiles)
     for pair in pairs * (1 if len(pairs) == 1 else 3):
         rotation, gain = least_gaussian(heard[list(pair)])
-        if gain > 100 / heard.shape[1]:
+        if gain > 30 / heard.shape[1]:
             trial = turned(mixture, pair, rotation)
-            if trial.cost - mixture.cost < gain * snapshots / 16:
-                mixture, heard = trial, waveforms(trial, cells)
+            outputs = waveforms(trial, cells)
+            old, new = (steadiness(kurtoses_of(each[list(pair)])) for each in (heard, outputs))
+            steadier = new > max(old + gain / 2, CLEARLY_STEADY)
+            if steadier or trial.cost - mixture.cost < gain * snapshots / 16:
+                mixture, heard = trial, outputs
     return mixture, kurtoses_of(heard)
 
 
@@ -129,13 +139,19 @@ def by_direction(mixture: Mixture, pair: tuple[int, int], plane_waves: PlaneWave
 def untied(mixture: Mixture, cells: Values, plane_waves: PlaneWaves | None) -> Mixture:
     if not (pairs := tied_pairs(mixture)):
         return mixture
+    plain = None
     if any(len(mixture.responses[k]) > 1 for k in np.ravel(pairs)):
         # Where nothing tells sources apart, chance gives them paths.
         plain = steadied(mixture, np.unique(pairs))
-        mixture = plain if price(plain) < price(mixture) + len(mixture.tiles) / 4 else mixture
+        if price(plain) < price(mixture) + len(mixture.tiles) / 4:
+            mixture, plain = plain, None
     for pair in pairs:
         mixture = with_echoes_placed(mixture, cells, pair)
     mixture, kurtoses = by_envelope(mixture, cells, pairs)
+    if plain and steadiness(kurtoses) > CLEARLY_STEADY:  # so do a real receiver's flaws
+        plain, others = by_envelope(plain, cells, pairs)
+        if steadiness(others) > steadiness(kurtoses):
+            mixture, kurtoses = plain, others
     gaussian = [pair for pair in pairs if abs(kurtoses[list(pair)]).max() < 0.1]
     for pair in gaussian * (1 if len(gaussian) == 1 else 3):
         mixture = by_direction(mixture, pair, plane_waves) if plane_waves else mixture
