@@ -3,7 +3,7 @@
 import runpy
 
 from gnuradio import rjio
-from gnuradio.rjio.benchmark import workload
+from gnuradio.rjio.benchmark import extract, workload
 from support import ROOT, Mixture, measured_sinr
 
 
@@ -30,3 +30,8 @@ def test_refreshing_the_page_replaces_only_its_figures():
     assert fresh.count("FIGURES") == len(names)
     assert "|" not in fresh
     assert fresh.count("\n## ") == text.count("\n## ")
+
+
+def test_the_extract_benchmark_times_a_run_that_finds_every_station():
+    found, *seconds = extract.compare(1 << 17)
+    assert (found, min(seconds) > 0) == (extract.STATIONS, True)

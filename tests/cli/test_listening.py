@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import soundfile
 from gnuradio import rjio
-from gnuradio.rjio.cli import main
+from gnuradio.rjio.cli import beamform, main
 from stations import fidelity, fm, heard
 from support import ROOT
 
@@ -113,6 +113,11 @@ def test_a_noise_antenna_needs_no_further_option(run):
 def test_the_array_is_of_the_chosen_channels_or_of_them_all(run, array, channels):
     found = run(f"doa x.npz --band=-70k:-50k --json --array {array} --use-channels {channels}")[1]
     assert json.loads(found)["azimuths"] == pytest.approx([40], abs=0.5)
+
+
+def test_a_reference_of_real_numbers_is_not_taken_for_sound(run):
+    np.save("code.npy", code := RNG.choice([-1, 1], 65))
+    assert beamform.read_reference("code.npy", rjio.open_recording("x.npz")).tolist() == [*code]
 
 
 def test_a_calibration_of_all_the_channels_serves_some(run):

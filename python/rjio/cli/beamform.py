@@ -12,6 +12,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .._channel import Channel
 from .._loader import ALGORITHMS, Array, create, simd_target
 from .._types import Values
@@ -174,10 +176,16 @@ def beams_of(args: argparse.Namespace, recording: Recording) -> list[Beam]:
     return list(map(Beam, *(values * (count // len(values)) for values in given.values())))
 
 
-def read_reference(path: str, rate: float | None) -> Values:
-    known = open_recording(path, 1)
+def read_reference(path: str, recording: Recording) -> Values:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* channels of real samples")
+        known, rate = open_recording(path, 1), recording.sample_rate
     if known.length > LONGEST_REFERENCE:
         raise ValueError(f"the reference {path} has {known.length} samples, which is too long")
+    if known.real and not recording.real:  # such as a Barker code, which is no sound
+        if not path.lower().endswith(".npy"):
+            raise ValueError(f"the reference {path} has real samples: save it as complex, or .npy")
+        return np.load(path).ravel().astype(np.complex64)
     if known.sample_rate and rate and abs(known.sample_rate / rate - 1) > 1e-4:
         raise ValueError(
             f"the reference {path} is at {spelt(known.sample_rate, 'S/s')}, but the input is at "
@@ -197,7 +205,7 @@ def options_of(args: argparse.Namespace, recording: Recording) -> dict[str, Any]
     if options["latency"] is None and (args.algorithm in ("auto", BLIND) or recording.real):
         options["latency"] = AUTO_LATENCY
     if args.reference:
-        options["reference"] = read_reference(args.reference, recording.sample_rate)
+        options["reference"] = read_reference(args.reference, recording)
     return options | {"sample_rate": recording.sample_rate}
 
 
