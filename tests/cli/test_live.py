@@ -117,6 +117,7 @@ def test_the_scanner_block_sends_the_rows():
     first, second = (pmt.to_python(messages.get_message(k)) for k in range(2))
     assert (first["id"], second["id"], second["ended"]) == (1, 1, False)
     assert second["stop"] > first["stop"]
-    assert (second["azimuth"], second["low"] / 1e3) == pytest.approx((200, 78), abs=5)
+    centre = (second["low"] + second["high"]) / 2
+    assert (second["azimuth"], centre / 1e3) == pytest.approx((200, 100), abs=3)
     with pytest.raises(ValueError, match="interval"):
         rjio.scanner(CIRCLE, interval=0)
