@@ -150,7 +150,8 @@ def untied(mixture: Mixture, cells: Values, plane_waves: PlaneWaves | None) -> M
     mixture, kurtoses = by_envelope(mixture, cells, pairs)
     if plain and steadiness(kurtoses) > CLEARLY_STEADY:  # so do a real receiver's flaws
         plain, others = by_envelope(plain, cells, pairs)
-        if steadiness(others) > steadiness(kurtoses):
+        # It must not gain by smothering a voice or a burst, whose kurtosis is high.
+        if steadiness(others) > steadiness(kurtoses) and others @ others > kurtoses @ kurtoses:
             mixture, kurtoses = plain, others
     gaussian = [pair for pair in pairs if abs(kurtoses[list(pair)]).max() < 0.1]
     for pair in gaussian * (1 if len(gaussian) == 1 else 3):
