@@ -195,10 +195,9 @@ class ConsoleWindow(QtWidgets.QWidget):
 
     def _receive(self, signal: Signal) -> None:
         rate, centre = self._scale.sample_rate, centre_of(signal)
-        narrowest = min(NARROWEST_SHARE * rate, NARROWEST_HERTZ)
-        if mode := self._listener.mode:  # in a pause, a station is far narrower than its channel
-            narrowest = float(np.ptp(MODES[mode].usual_band))
-        half = max(signal.high - centre, narrowest / 2)
+        half = max(signal.high - centre, min(NARROWEST_SHARE * rate, NARROWEST_HERTZ) / 2)
+        if mode := self._listener.mode:  # a moment's width says little of a station's channel
+            half = float(np.ptp(MODES[mode].usual_band)) / 2
         band = max(centre - half, -rate / 2), min(centre + half, rate / 2)
         self._change(band=band, look=round(signal.azimuth, 1))
 
