@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/text.h"
+#include "spatial/near_field.h"
 #include "spatial/path_fit.h"
 
 #include <algorithm>
@@ -72,15 +73,36 @@ public:
         }
     }
 
+    /// Lets each wave come from nearby, if that explains most of its misfit.
+    void focus(const Array& array)
+    {
+        if (static_cast<Index>(arrivals_.size()) < sources_.cols()) {
+            // A wave from very near is too bent to make a peak of its own.
+            PathFit fit(search_, sources_, directions());
+            fit.add_path();
+            if (const auto near = focused(array, arrivals_of(fit).back())) {
+                arrivals_.push_back(*near);
+                has_near_ = true;
+            }
+        }
+        for (Arrival& arrival : arrivals_) {
+            if (const auto near = focused(array, arrival)) {
+                arrival = *near;
+                has_near_ = true;
+            }
+        }
+        arrivals_ = has_near_ ? search_.distinct(arrivals_) : arrivals_;
+    }
+
     void drop_ghosts() { arrivals_ = without_ghosts(arrivals_); }
 
     /// One wave for each source and, unless their number is `stated`, any coherent paths.
     void fit_jointly(bool stated)
     {
-        std::vector<Direction> start(arrivals_.size());
-        std::transform(arrivals_.begin(), arrivals_.end(), start.begin(),
-                       [](const Arrival& arrival) { return arrival.direction(); });
-        PathFit fit(search_, weighted_sources(), start);
+        if (has_near_) {
+            return; // it would take a bent wave for two plane ones
+        }
+        PathFit fit(search_, weighted_sources(), directions());
         while (fit.waves().cols() < sources_.cols()) {
             fit.add_path();
         }
@@ -114,6 +136,29 @@ public:
     }
 
 private:
+    std::vector<Direction> directions() const
+    {
+        std::vector<Direction> found(arrivals_.size());
+        std::transform(arrivals_.begin(), arrivals_.end(), found.begin(),
+                       [](const Arrival& arrival) { return arrival.direction(); });
+        return found;
+    }
+
+    std::optional<Arrival> focused(const Array& array, const Arrival& plane) const
+    {
+        constexpr double least_misfit = 0.003;
+        constexpr double most_left = 0.3;
+        const auto spare = static_cast<double>(2 * (subspace_.elements() - subspace_.sources) -
+                                               search_.sky().freedoms() - 1);
+        if (spare < 2 || misfit_of(plane, subspace_) < least_misfit) {
+            return {};
+        }
+        const Arrival near = nearby(search_, array, sources_, plane);
+        const double left = near.residual / plane.residual;
+        return left < most_left && is_beyond_chance(left, spare, 1, 1) ? std::optional(near)
+                                                                       : std::nullopt;
+    }
+
     /// What a real receiver adds to the subspace is like a plane wave only by chance.
     std::vector<Arrival> without_ghosts(std::vector<Arrival> arrivals) const
     {
@@ -259,6 +304,7 @@ private:
     Matrix sources_;
     double beams_;
     std::vector<Arrival> arrivals_;
+    bool has_near_ = false;
 };
 
 void set_sources(const Matrix& covariance, Index count, Subspace& subspace)
@@ -380,6 +426,9 @@ Waves WaveFinder::find(const std::complex<double>* covariance, double snapshots,
     const bool crowded = subspace.sources + 1 == elements();
     Explanation explanation(crowded ? state_->ring : state_->whole, subspace, state_->beams);
     explanation.take_peaks(options.method);
+    if (options.method == Method::music) {
+        explanation.focus(state_->array);
+    }
     if (!stated) {
         explanation.drop_ghosts();
     }

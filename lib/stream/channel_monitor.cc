@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "stream/channel_monitor.h"
 
+#include "core/channel_health.h"
 #include "stream/screen.h"
 
 #include <algorithm>
@@ -13,8 +14,8 @@ namespace
 
 constexpr int stretch_length = 64;
 constexpr int period = 1024;
-constexpr float dead_ratio = 1e-6F; // against the median channel's power
-constexpr int offset_memory = 16;   // inspections
+constexpr int stretches_to_judge = 32;
+constexpr int offset_memory = 16; // inspections
 
 Eigen::Map<const Eigen::ArrayXf> reals(const Frame& frame, int index)
 {
@@ -24,9 +25,10 @@ Eigen::Map<const Eigen::ArrayXf> reals(const Frame& frame, int index)
 
 } // namespace
 
-ChannelMonitor::ChannelMonitor(int elements)
+ChannelMonitor::ChannelMonitor(int elements, bool holds_centre)
     : stretch_(elements, stretch_length), working_(elements),
-      offset_(Eigen::ArrayXd::Zero(Index{2} * elements))
+      offset_(Eigen::ArrayXd::Zero(Index{2} * elements)), holds_centre_(holds_centre),
+      products_(Matrix::Zero(elements, elements))
 {
     std::iota(working_.begin(), working_.end(), 0);
 }
@@ -70,8 +72,45 @@ void ChannelMonitor::inspect(EventLog& log)
     if ((peaks == peak).count() > 1 && is_clipping(peak)) {
         log.note(Event::clipping);
     }
-    if (has_offset(sums.cast<double>())) {
+    if (holds_centre_ && has_offset(sums.cast<double>(), activity.sum())) {
         log.note(Event::dc_offset);
+    }
+    look_for_unshared(log);
+}
+
+// These are only reported: an antenna in a deep fade looks the same, and may soon be of use.
+void ChannelMonitor::look_for_unshared(EventLog& log)
+{
+    const int elements = stretch_.elements();
+    if (elements > 2 && --until_product_ <= 0) {
+        until_product_ = std::max(4, elements); // which keeps the cost well under the weights'
+        Matrix samples(elements, stretch_length);
+        for (int n = 0; n < stretch_length; ++n) {
+            samples.col(n) = stretch_.snapshot(n);
+        }
+        samples.colwise() -= samples.rowwise().mean().eval();
+        products_ += outer_product(samples, samples);
+        ++stretches_;
+    }
+    if (stretches_ == stretches_to_judge) {
+        const auto states = channel_states(products_, stretches_ * stretch_length);
+        unplugged_.clear();
+        roaring_.clear();
+        for (const int channel : working_) {
+            if (states[channel] == ChannelState::unplugged) {
+                unplugged_.push_back(channel);
+            } else if (states[channel] == ChannelState::roaring) {
+                roaring_.push_back(channel);
+            }
+        }
+        products_.setZero();
+        stretches_ = 0;
+    }
+    if (!unplugged_.empty()) {
+        log.note(Event::unplugged_channel, unplugged_);
+    }
+    if (!roaring_.empty()) {
+        log.note(Event::roaring_channel, roaring_);
     }
 }
 
@@ -90,7 +129,7 @@ void ChannelMonitor::choose_channels(const Eigen::ArrayXf& activity, EventLog& l
         const auto is_original = [&](int other) {
             return activity[other] == activity[channel] && same_samples(other, channel);
         };
-        if (activity[channel] <= dead_ratio * sorted[middle]) {
+        if (activity[channel] <= dead_share * sorted[middle]) {
             dead.push_back(channel);
         } else if (any_equal && std::any_of(working_.begin(), working_.end(), is_original)) {
             copies.push_back(channel);
@@ -131,13 +170,20 @@ bool ChannelMonitor::is_clipping(float peak) const
 }
 
 /// The means of separate stretches agree far better than their scatter would explain.
-bool ChannelMonitor::has_offset(const Eigen::ArrayXd& mean)
+bool ChannelMonitor::has_offset(const Eigen::ArrayXd& sums, double activity)
 {
+    constexpr double least_share = 0.03; // of the power, as `gr-rjio info` has it
     inspections_ = std::min(inspections_ + 1, offset_memory);
-    offset_ += (mean - offset_) / inspections_;
-    offset_energy_ += (mean.square().sum() - offset_energy_) / inspections_;
+    offset_ += (sums - offset_) / inspections_;
+    offset_energy_ += (sums.square().sum() - offset_energy_) / inspections_;
+    activity_ += (activity - activity_) / inspections_;
     const double steady = offset_.square().sum();
-    return inspections_ == offset_memory && steady * inspections_ > 30 * (offset_energy_ - steady);
+    // Measured from one snapshot, activity is twice the energy.
+    const double least = std::max(30 * (offset_energy_ - steady) / inspections_,
+                                  least_share * stretch_length * activity_ / 2);
+    // It ends at a far lower level than it starts, or one near that level would come and go.
+    has_offset_ = inspections_ == offset_memory && steady > least / (has_offset_ ? 5 : 1);
+    return has_offset_;
 }
 
 } // namespace gr::rjio::kernel

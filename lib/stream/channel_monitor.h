@@ -12,7 +12,7 @@ namespace gr::rjio::kernel
 class ChannelMonitor
 {
 public:
-    explicit ChannelMonitor(int elements);
+    ChannelMonitor(int elements, bool holds_centre);
 
     void observe(const Frame& frame, EventLog& log);
     /// In rising order.
@@ -23,7 +23,8 @@ private:
     void choose_channels(const Eigen::ArrayXf& activity, EventLog& log);
     bool same_samples(int first, int second) const;
     bool is_clipping(float peak) const;
-    bool has_offset(const Eigen::ArrayXd& mean);
+    bool has_offset(const Eigen::ArrayXd& sums, double activity);
+    void look_for_unshared(EventLog& log);
 
     Frame stretch_;
     int until_next_ = 0;
@@ -31,7 +32,16 @@ private:
     // Running moments of the stretches' means.
     Eigen::ArrayXd offset_;
     double offset_energy_ = 0;
+    double activity_ = 0;
     int inspections_ = 0;
+    bool holds_centre_;
+    bool has_offset_ = false;
+    // Of some of the stretches, since the channels were last judged.
+    Matrix products_;
+    int until_product_ = 0;
+    int stretches_ = 0;
+    std::vector<int> unplugged_;
+    std::vector<int> roaring_;
 };
 
 } // namespace gr::rjio::kernel

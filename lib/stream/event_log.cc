@@ -25,6 +25,8 @@ constexpr Wording wordings[] = {
     {"dc_offset", "the input has a DC offset, which costs one null"},
     {"dead_channel", "no signal, so left out"},
     {"duplicate_channel", "a copy of a lower channel, so left out"},
+    {"unplugged_channel", "nothing shared with the others; is its antenna plugged in?"},
+    {"roaring_channel", "nothing shared with the others, and far louder"},
     {"restart", "the algorithm diverged and was restarted"},
 };
 

@@ -20,6 +20,8 @@ enum class Event {
     dc_offset,
     dead_channel,
     duplicate_channel,
+    unplugged_channel,
+    roaring_channel,
     restart,
 };
 

@@ -11,7 +11,8 @@ namespace gr::rjio::kernel
 class Inspector
 {
 public:
-    explicit Inspector(int elements);
+    /// A DC offset is no fault unless the band `holds_centre`.
+    explicit Inspector(int elements, bool holds_centre = true);
 
     /// May alter the frame. Null if learning must restart, since other channels work than before
     /// or the level has collapsed.

@@ -5,6 +5,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from band_scenes import air, hiss
 from field_scenes import gaussian
 from gnuradio import rjio
 from gnuradio.rjio._loader import Tiling
@@ -14,23 +15,6 @@ from matplotlib.image import imread
 from support import command
 
 LINE = rjio.ula(4)
-
-
-def hiss(rng, length, centre=0.0, width=1.0):
-    """Of unit power in each hertz of its band."""
-    inside = abs(np.fft.fftfreq(length) - centre) <= width / 2
-    return np.fft.ifft(np.fft.fft(gaussian(rng, length, 1)[:, 0]) * inside)
-
-
-def air(array, *emitters, length=1 << 17, seed=0):
-    """Each is (direction, dB over the noise in its band, centre, width[, start, stop])."""
-    rng = np.random.default_rng(seed)
-    x = gaussian(rng, length, len(array))
-    for direction, level, centre, width, *time in emitters:
-        on = slice(*time or [None])
-        wave = array.steering(*np.atleast_1d(direction)) * 10 ** (level / 20)
-        x[on] += np.outer(hiss(rng, length, centre, width)[on], wave)
-    return x.astype(np.complex64)
 
 
 def test_more_transmitters_than_antennas_are_listed_with_band_and_level():

@@ -23,4 +23,22 @@ struct SourcesAndNoise {
 RJIO_API SourcesAndNoise sources_and_noise(
     const std::vector<std::vector<std::complex<double>>>& covariance, double snapshots);
 
+enum class ChannelState {
+    good,
+    /// 60 dB under the median channel.
+    dead,
+    /// 30 dB under it, but still hearing what the others hear.
+    faint,
+    /// The same samples as a lower channel.
+    copied,
+    /// It shares nothing with the others, though they share a signal.
+    unplugged,
+    /// The same, and 10 dB over the median channel.
+    roaring,
+};
+
+/// The state of each channel, from a covariance without the DC offset.
+RJIO_API std::vector<ChannelState> judge_channels(const std::complex<double>* covariance,
+                                                  int channels, double snapshots);
+
 } // namespace gr::rjio

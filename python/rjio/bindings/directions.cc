@@ -2,6 +2,7 @@
 #include "numbers.h"
 
 #include <gnuradio/rjio/directions.h>
+#include <gnuradio/rjio/sources.h>
 #include <gnuradio/rjio/tiling.h>
 
 #include <pybind11/stl.h>
@@ -78,6 +79,21 @@ py::array aliases(const WaveFinder& finder, double azimuth, double elevation, do
     return table(rows, 2);
 }
 
+std::vector<std::string> judge(py::handle covariance, double snapshots)
+{
+    const auto matrix = to_numbers<std::complex<double>>(covariance, "covariance");
+    if (matrix.ndim() != 2 || matrix.shape(0) != matrix.shape(1)) {
+        throw py::value_error("a covariance of shape " + shape_of(matrix) + " is not square");
+    }
+    const std::array names{"good", "dead", "faint", "copied", "unplugged", "roaring"};
+    std::vector<std::string> states;
+    for (const auto state :
+         judge_channels(matrix.data(), static_cast<int>(matrix.shape(0)), snapshots)) {
+        states.emplace_back(names.at(static_cast<std::size_t>(state)));
+    }
+    return states;
+}
+
 void add(Tiling& tiling, py::handle spectra)
 {
     const auto values = to_numbers<std::complex<float>>(spectra, "spectra");
@@ -112,6 +128,7 @@ py::tuple cut(Tiling& tiling)
 void bind_directions(py::module_& module)
 {
     module.def("azimuth_range", azimuth_range, "array"_a);
+    module.def("judge_channels", judge, "covariance"_a, "snapshots"_a);
     py::class_<WaveFinder>(module, "WaveFinder")
         .def(py::init<const Array&, std::optional<double>>(), "array"_a, "elevation"_a)
         .def_property_readonly("searches_elevation", &WaveFinder::searches_elevation)

@@ -12,6 +12,8 @@ from .._types import LARGEST_SAMPLE, Samples, Values
 SUBBANDS = 32
 #: Half of what a true lag costs there, where it moves a Hann window by 1 / SUBBANDS of its length.
 LEAST_GAIN = 0.003
+#: In samples: short enough to part senders that take turns.
+MOMENT = 256
 
 
 class Correlation:
@@ -75,10 +77,10 @@ class Correlation:
 
 
 def is_true_lag(channel: Values, reference: Values, lag: int) -> bool:
-    """Whether undoing the lag makes the two more alike in each part of the band.
+    """Whether undoing the lag makes the two more alike in each part of the band, and of the time.
 
-    Stations at different frequencies can cancel at lag 0 and add up beside it. Taken apart, each
-    is most coherent at the true lag.
+    Stations at different frequencies or times can cancel at lag 0 and add up beside it.
+    Taken apart, each is most coherent at the true lag.
     """
 
     # Stations that mimic a lag are about 1 / lag apart. Each part needs a few samples, too.
@@ -93,7 +95,14 @@ def is_true_lag(channel: Values, reference: Values, lag: int) -> bool:
         scale = np.linalg.norm(first) * np.linalg.norm(second)
         return float(abs(np.sum(first * second.conj(), axis=0)).sum() / max(scale, 1e-300))
 
-    return likeness(lag) > (1 + LEAST_GAIN) * likeness(0)
+    def in_moments(shift: int) -> float:
+        first, second = (
+            values[start : start + size - size % MOMENT].reshape(-1, MOMENT)
+            for values, start in ((channel, max(shift, 0)), (reference, max(-shift, 0)))
+        )
+        return float(abs(np.sum(first * second.conj(), axis=1)).sum())
+
+    return in_moments(lag) >= in_moments(0) and likeness(lag) > (1 + LEAST_GAIN) * likeness(0)
 
 
 def valid(samples: Samples) -> Samples:

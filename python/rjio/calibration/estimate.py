@@ -10,12 +10,15 @@ from .._loader import Array
 from .._types import Samples, Values
 from ..recordings import Recording
 from .delays import Correlation, correlations, valid
+from .faults import drifting, remarks_on, states_of, usable
 from .model import REACH, Calibration
 from .slips import crossing_time, find_slips
 
 FEWEST_SNAPSHOTS = 64
 MOST_SNAPSHOTS = 1 << 17
 MOST_SAMPLES = 1 << 22
+#: The parts that are compared, to see a phase drift.
+SHORTEST_PART, MOST_PARTS = 256, 64
 #: A constant this far over all else that the channels share is a tone, and no mere offset.
 TONE_OVER_REST = 100
 #: In samples. Less travel across the array is not worth an interpolating filter.
@@ -64,6 +67,7 @@ def calibrate(
             "phases hold at its frequency, and at others only if the channels are in step",
             stacklevel=2,
         )
+    check_aligned(aligned)
     gains = common_response(aligned if shows_delays else strongest_lines(aligned))
     delays = np.array(timing.delays)
     if array is not None and azimuth is not None:
@@ -88,8 +92,9 @@ def signal_in(samples: Samples) -> Samples:
         drifting = lines[[-2, -1, 1, 2]].sum() > lines.sum() / 10
         if drifting or steady > TONE_OVER_REST * shared * rest:
             varying = samples
-    powers = np.mean(abs(varying) ** 2, axis=0)
-    if len(silent := np.flatnonzero(powers <= 1e-12 * powers.max())):
+    # Channels that are out of step share nothing yet, so only their levels are judged here.
+    states = states_of(np.diag(np.mean(abs(varying) ** 2, axis=0)), 1)
+    if silent := [m for m, state in enumerate(states) if state == "dead"]:
         raise ValueError(
             "; ".join(f"channel {m} is silent" for m in silent)
             + ": check the cable and the receiver"
@@ -112,6 +117,16 @@ def check_shared(found: list[Correlation]) -> None:
             + ": is the calibration source on, and the recording at least twice as long as the "
             "delays?"
         )
+
+
+def check_aligned(samples: Samples) -> None:
+    """Warns of the faults that would spoil a channel's gain."""
+    parts = np.array_split(samples, np.clip(len(samples) // SHORTEST_PART, 1, MOST_PARTS))
+    states = states_of(samples.T @ samples.conj(), len(samples), drifting(parts, True))
+    if len(usable(states)) > states.count("good") and "drifting" not in states:
+        return  # a source with no noise makes every channel a copy
+    for remark in remarks_on(["good" if state == "faint" else state for state in states]):
+        warnings.warn(f"{remark}, so its calibration will not hold", stacklevel=3)
 
 
 def strongest_lines(samples: Samples) -> Samples:

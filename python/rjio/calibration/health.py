@@ -12,12 +12,14 @@ from ..recordings import Recording
 from ..recordings.analytic import signs
 from ..recordings.recording import CHUNK_SAMPLES
 from .delays import cleaned, correlations, valid
+from .faults import drifting_in, states_of
 from .slips import lags_in, stretches_of
 
 #: A longer recording is judged by this many chunks, spread over it.
 MOST_CHUNKS = 32
 #: A rail is met this much more often than the level next to it.
 PILED_UP = 3
+UNSHARED, TIED = ("unplugged", "roaring"), 0.15
 
 
 @dataclass(frozen=True)
@@ -38,13 +40,15 @@ class Health:
     wander: Values
     #: Whether they share a signal wide enough to show a lag.
     wide: bool
+    #: "good", or a key of faults.REMARKS.
+    states: list[str]
 
 
 def examine(recording: Recording) -> Health:
     size = CHUNK_SAMPLES // recording.channels
     starts = range(0, recording.length, size)
     totals = np.zeros((4, recording.channels), complex)
-    count = 0
+    count, products = 0, np.zeros((recording.channels,) * 2, complex)
     for start in starts[:: -(-len(starts) // MOST_CHUNKS)]:
         chunk = recording.read(start, size)
         clean = valid(chunk)
@@ -58,9 +62,18 @@ def examine(recording: Recording) -> Health:
             np.sum(~(abs(chunk) < LARGEST_SAMPLE), axis=0),
         ]
         count += len(chunk)
+        centred = stored - stored.mean(axis=0)
+        products += centred.T @ centred.conj()
     dc_power, (power, clipped, invalid) = abs(totals[0] / count) ** 2, totals[1:].real / count
     varying = np.maximum(power - dc_power, 0) * (2 if recording.real else 1)
-    return Health(count, varying, dc_power, clipped, invalid, *ties(recording))
+    coherence, wander, wide = ties(recording)
+    states = states_of(products, count, drifting_in(recording))
+    # A channel that is out of step shares nothing until its lag is undone.
+    states = [
+        "good" if state in UNSHARED and tie > TIED else state
+        for state, tie in zip(states, coherence, strict=True)
+    ]
+    return Health(count, varying, dc_power, clipped, invalid, coherence, wander, wide, states)
 
 
 def piled_up(values: Values) -> Values:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._files import PathLike, parse_object, read_text, write_text
+from .._files import PathLike, check_output, parse_object, read_text, write_text
 from .._types import MOST_CHANNELS, Samples, Values
 from .._units import spelt
 from ..recordings import Recording
@@ -102,7 +102,8 @@ class Calibration:
         return replace(recording, fetch=fetch)
 
     def save(self, path: PathLike, keep: Iterable[PathLike] = ()) -> None:
-        """Refuses to replace any file in `keep`."""
+        """Refuses to replace any file in `keep`, or one that holds something else."""
+        check_replaceable(path, keep)
         channels = [
             {
                 "delay": delay,
@@ -147,6 +148,18 @@ class Calibration:
             return cls(delays, tuple(map(complex, gains)), rate, frequency)
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from None
+
+
+def check_replaceable(path: PathLike, keep: Iterable[PathLike] = ()) -> None:
+    target = check_output(path, keep)
+    if not target.exists() or not target.stat().st_size:
+        return
+    try:
+        kind = parse_object(read_text(target), path).get("format")
+    except ValueError:
+        kind = None
+    if kind != FORMAT and (kind is not None or target.suffix.lower() != ".json"):
+        raise ValueError(f"cannot write {path}: it exists, and is not a calibration file")
 
 
 def number(fields: Any, key: str, limit: float) -> float:

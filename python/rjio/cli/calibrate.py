@@ -6,6 +6,7 @@ import argparse
 import numpy as np
 
 from ..calibration import calibrate
+from ..calibration.model import check_replaceable
 from .inputs import add_input_arguments, open_inputs
 
 
@@ -23,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     array, recording = open_inputs(args, needs_array=args.azimuth is not None)
+    check_replaceable(args.output, recording.paths)
     calibration = calibrate(recording, array, args.azimuth)
     calibration.save(args.output, recording.paths)
     print("channel  delay (samples)  gain (dB)  phase (degrees)")

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._types import Values
 from .._units import spelt
+from ..calibration.faults import REMARKS, named, remarks_on
 from ..calibration.health import Health, examine
 from ..calibration.slips import find_slips
 from ..recordings import Recording
@@ -18,6 +19,8 @@ from .inputs import add_file_arguments, open_files
 
 #: What is worth a remark: dB under the middle channel, a share of the values, and degrees.
 WEAK_DB, MUCH_CLIPPING, MUCH_WANDER = 15, 1e-4, 45
+#: Of a channel's power. The beamformers report an offset from about here too.
+MUCH_DC = 0.03
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,32 +32,29 @@ def decibels(powers: Values) -> list[float | None]:
     return [round(10 * math.log10(power), 2) if power > 0 else None for power in powers]
 
 
-def named(chosen: Values) -> str:
-    numbers = np.flatnonzero(chosen)
-    return f"channel{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
-
-
 def faults_in(health: Health) -> Iterator[str]:
-    alive = health.power > 1e-12 * (health.power + health.dc_power).max()
+    yield from remarks_on(health.states)
+    good = np.array(health.states) == "good"
     weak = health.power < np.median(health.power) * 10 ** (-WEAK_DB / 10)
+    swamped = health.dc_power > health.power
     for chosen, remark in (
-        (~alive, "silent; check the cable and the receiver"),
-        (alive & weak, f"over {WEAK_DB} dB weaker than the others"),
+        (good & weak, f"over {WEAK_DB} dB weaker than the others"),
         (health.clipped > MUCH_CLIPPING, "clipped; lower the gain"),
         (health.invalid > 0, "NaN, infinite or huge values; check --format"),
-        (health.dc_power > health.power, "more DC than signal; check --format, or block DC"),
+        (swamped, "more DC than signal; check --format, or block DC"),
         (
-            alive & (health.coherence == 0) & health.coherence.any(),
-            "nothing shared with the others",
+            ~swamped & (health.dc_power > MUCH_DC * health.power),
+            "a DC offset, which costs one null in a band that holds the centre",
         ),
+        (good & (health.coherence == 0) & health.coherence.any(), REMARKS["unplugged"]),
         (
-            health.wander > MUCH_WANDER,
+            good & (health.wander > MUCH_WANDER) & ("drifting" not in health.states),
             "phase changes over time; the sources change, or the oscillator is not shared",
         ),
     ):
         if chosen.any():
-            yield f"{named(chosen)}: {remark}"
-    if len(alive) > 1 and not health.coherence.any():
+            yield f"{named(np.flatnonzero(chosen))}: {remark}"
+    if len(good) > 1 and not health.coherence.any():
         yield (
             "the channels share no signal: there is only noise, they are not coherent, they are "
             "thousands of samples out of step, or the file is not read as it was written"
@@ -83,6 +83,7 @@ def report_on(recording: Recording) -> dict[str, Any]:
         "dc_db": decibels(health.dc_power),
         "clipped": health.clipped.tolist(),
         "coherence": health.coherence.round(4).tolist(),
+        "states": health.states,
         "coherent": bool(health.coherence.all()),
         "in_step": False if slips else True if can_tell else None,
         "faults": [*faults_in(health), *map(str, slips[:16])],

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import fft
 
 from .._types import Samples, Values
+from ..calibration.faults import drifting_in, states_of, usable
 from ..recordings import Recording
-from .finder import live_channels
 from .spectrogram import screened
 
 WHOLE_BAND = (-0.5, 0.5)
@@ -27,6 +27,8 @@ class Moments:
     #: How many independent snapshots of noise went into them.
     snapshots: float
     live: tuple[int, ...]
+    #: Of every channel.
+    states: list[str]
 
 
 def cycles_of(band: tuple[float, float] | None, sample_rate: float | None) -> tuple[float, float]:
@@ -84,13 +86,14 @@ def moments_of(recording: Recording, band: tuple[float, float]) -> Moments:
     if valid_count and not count:
         raise ValueError(f"the band is too narrow for {recording.length} snapshots")
     covariance, offset = total / (count or 1), offset / (valid_count or 1)
-    live = live_channels(covariance.diagonal().real)
-    if len(live) < 2:
-        live = live_channels(abs(offset) ** 2)
+    states = states_of(covariance, count, drifting_in(recording))
+    if len(usable(states)) < 2:
+        states = states_of(np.diag(abs(offset) ** 2), 1)
+    live = usable(states)
     if len(live) < 2:
         raise ValueError(f"{recording.name} has signal on fewer than two channels")
     share = independent_share(spectrum_in(longest[:, live], band), covariance[np.ix_(live, live)])
     # A constant's power is all in the band, where the noise has only its share.
     offset *= (band[0] <= 0 <= band[1]) / np.sqrt(band[1] - band[0])
     tapering = 1 if band == WHOLE_BAND else 1 - TAPER / 2
-    return Moments(covariance, offset, max(count * share * tapering, 1), live)
+    return Moments(covariance, offset, max(count * share * tapering, 1), live, states)

@@ -12,16 +12,10 @@ METHODS = ("music", "capon", "bartlett")
 #: What WaveFinder.find() says of each wave. `covariance` is the index of the one that holds it.
 WAVE_FIELDS = "covariance azimuth elevation power misfit doubt noise sources fit"
 WAVE = np.dtype([(name, float) for name in WAVE_FIELDS.split()])
-#: A channel with less than this share of the usual power is dead, and would pass for the noise.
-DEAD = 1e-3
 #: Frequencies are rounded to this share, which moves a bearing by 0.03 degrees at 45.
 TUNING_STEP = 1e-3
 #: Bounds the memory of the cached searches, in directions times elements.
 CACHED_GRIDS = 1 << 23
-
-
-def live_channels(powers: Values) -> tuple[int, ...]:
-    return tuple(np.flatnonzero(powers > DEAD * np.median(powers)).tolist())
 
 
 def unit_vectors(azimuth: Values | float, elevation: Values | float) -> Values:

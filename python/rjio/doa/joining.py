@@ -55,15 +55,18 @@ def is_fragment(one: Group, other: Group, unlike: float, by_band: bool) -> bool:
     is_faint = minor.energy < FAINT * major.energy
     # Switching a strong signal makes clicks, far outside its band and too short to place well.
     is_dim = is_faint and minor.snr_db < (10 if minor.energy < FAINT * major.energy / 5 else 6)
+    is_dim &= minor.filled < 0.5 or minor.snr_db < 3 or around(one.band, other.band) < 0.01
     if unlike > max(minor.tolerance(major.doubt), is_dim * (0.4 if minor.area < BRIEF else STRIDE)):
         return False
     width = max(major.width, minor.width)
-    if around(minor.reach, major.reach) > width * (2 if is_faint else 0.5):
+    is_click = is_faint and minor.snr_db < -5 and len(minor.core) < 8
+    if not is_click and around(minor.reach, major.reach) > width * (2 if is_faint else 0.5):
         return False
     if gap(minor.time, major.time) > 0:
         return False
     is_edge = (is_faint or minor.width < major.width / 8) and minor.level < 2 * major.level
     overlap = -3 / major.bins if is_edge else min(one.width, other.width) / 4
+    overlap = min(overlap, -width / 8) if minor.area < BRIEF else overlap
     if gap(minor.band, major.band) < -overlap or minor.snr_db < 0:
         return True
     if is_dim and (len(minor.core) < 4 or minor.width > width / 2):
@@ -91,11 +94,12 @@ def continues(one: Group, other: Group, unlike: float, groups: list[Group]) -> b
         return False
     if (apart < 2 * step or around(one.reach, other.reach) < step) and not has_valley(one, other):
         return True
-    if apart <= 0 or abs(np.log10(one.level / other.level)) > 0.8:
+    is_crack = apart < (one.width + other.width) / 16
+    if not is_crack and abs(np.log10(one.level / other.level)) > 0.8:
         return False
     return any(
         max(gap(cover.band, one.band), gap(cover.band, other.band)) < 6 * step
-        and cover.level > min(one.level, other.level)
+        and (is_crack or cover.level > min(one.level, other.level))
         and cover.filled > 0.2
         and min(cover.unlikeness(one), cover.unlikeness(other)) > allowed
         for cover in groups

@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from .._types import Values
+from ..calibration.faults import remarks_on
 
 POOR_FIT = 0.85
 
@@ -24,6 +26,12 @@ def describe_ambiguity(azimuth: float, others: list[tuple[float, float]]) -> str
         return ""
     names = [f"{a:.1f}" + (f" (elevation {e:.0f})" if round(e) else "") for a, e in others]
     return f"the array is ambiguous: {azimuth:.1f} could also be {' or '.join(names)}"
+
+
+def describe_channels(states: Sequence[str], live: Sequence[int]) -> list[str]:
+    """A note for each kind of channel that was left out."""
+    left_out = ["good" if m in live else state for m, state in enumerate(states)]
+    return [f"left out {remark}" for remark in remarks_on(left_out)]
 
 
 @dataclass(frozen=True)

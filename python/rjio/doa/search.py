@@ -8,8 +8,9 @@ from .._loader import Array, azimuth_range
 from .._types import Samples, Values
 from ..recordings import Recording
 from .covariance import Moments, cycles_of, moments_of
+from .faint import against_the_sky, without_diffuse
 from .finder import METHODS, Finder
-from .result import Directions
+from .result import Directions, describe_channels
 from .sightings import Lookout, is_wide
 from .vetting import MINOR, transmitters
 
@@ -115,6 +116,7 @@ def from_tiles(
         10 * np.log10(np.maximum(votes / (votes.max() or 1), 1e-4)),
         [place[0][1] for place in places],
         [place[1:] for place in places],
+        tuple(describe_channels(lookout.states, lookout.live)),
     )
 
 
@@ -138,7 +140,8 @@ def from_covariance(
     sources: int | None,
     grid: Values,
 ) -> Directions:
-    live, covariance, notes = moments.live, moments.covariance, []
+    live, covariance = moments.live, moments.covariance
+    notes = describe_channels(moments.states, live)
     if np.linalg.norm(moments.offset) ** 2 > covariance.trace().real / len(live):
         if is_carrier(moments.offset, finder, live):
             covariance = covariance + np.outer(moments.offset, moments.offset.conj())
@@ -154,17 +157,25 @@ def from_covariance(
         sources,
         True,
     )
+    array = finder.tuned(scale).subset(live)
+    if sources is None:
+        waves = against_the_sky(waves, covariance, moments.snapshots, finder, scale, live)
+        waves = without_diffuse(waves, covariance[np.ix_(live, live)], moments.snapshots, array)
     count = int(waves["sources"].max(initial=0))
     if sources is None and count + 1 == len(live) > len(waves) + 1:
         notes.append(
             "there may be more sources than the array can tell apart: give a band, or scan"
+        )
+    elif count > len(waves):
+        notes.append(
+            f"{count - len(waves)} of the {count} sources counted fit no direction: echoes, a "
+            "source among the antennas, or a fault of the receiver"
         )
     places = [
         finder.candidates(wave["azimuth"], wave["elevation"], wave["doubt"], scale, live)
         for wave in waves
     ]
     found = np.reshape([place[0] for place in places], (-1, 2))
-    array = finder.tuned(scale).subset(live)
     if array.is_measured and (outside := [at for at in found if array.pattern_error(*at) is None]):
         notes.append(
             f"the array was not measured at {outside[0][0]:.0f} degrees, so its geometry stands in"

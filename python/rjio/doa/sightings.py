@@ -12,8 +12,9 @@ from scipy import special
 
 from .._loader import Tiling
 from .._types import Values
+from ..calibration.faults import drifting_in, states_of, usable
 from ..recordings import Recording
-from .finder import Finder, live_channels, unit_vectors
+from .finder import Finder, unit_vectors
 from .spectrogram import leakage_of, runs_of
 
 #: One wave in one tile.
@@ -119,8 +120,9 @@ class Lookout:
                 f"{recording.name} has {recording.length} snapshots, but {2 * bins} are needed"
             )
         self.bins = bins
-        #: The channels that have never been dead.
-        self.live = tuple(range(elements))
+        #: The channels that have never been left out, and why each other one first was.
+        self.live, self.states = tuple(range(elements)), ["good"] * elements
+        self._drifters = drifting_in(recording)
         #: The mean density of the noise, where there were waves.
         self.noise = 1.0
         #: The same where it is least, and so has no signal in it.
@@ -180,6 +182,20 @@ class Lookout:
             background = np.median(np.concatenate(probes), axis=0).astype(float)
             yield Block(first, *self._tiling.cut(), background)
 
+    def _judge(self, covariances: Values, areas: Values) -> tuple[int, ...]:
+        """The channels to use in a block with these tiles."""
+        total = np.einsum("t,tij->ij", areas, covariances)
+        states = states_of(total, areas.sum(), self._drifters)
+        if is_wide(self.finder, (-0.5, 0.5)):  # a far antenna shares nothing without its delay
+            alone = states_of(np.diag(total.diagonal()), 1)
+            states = [alone[m] if s == "unplugged" else s for m, s in enumerate(states)]
+        live = usable(states)
+        if len(common := tuple(sorted({*live} & {*self.live}))) > 1:
+            for channel in {*self.live} - {*common}:
+                self.states[channel] = states[channel]
+            self.live = common
+        return live
+
     def _examine(self, block: Block, method: str, jointly: bool) -> Values:
         first, tiles, covariances, background = block
         frame, frames, column, columns, cells, filled_from, filled_to = tiles.T
@@ -187,11 +203,9 @@ class Lookout:
         high = low + columns / self.bins
         scales = self.finder.scale((low + high) / 2)
         valid = np.isfinite(covariances).all(axis=(1, 2)) & (cells > 0)
-        live = live_channels((frames * columns)[valid] @ covariances[valid].diagonal(0, 1, 2).real)
+        live = self._judge(covariances[valid], (frames * columns)[valid] / 2)
         if len(live) < 2:
             return np.zeros(0, SIGHTING)
-        if len(common := tuple(sorted({*live} & {*self.live}))) > 1:
-            self.live = common
         inside = np.minimum(high, self.band[1]) - np.maximum(low, self.band[0])
         valid &= inside >= np.minimum(high - low, self.band[1] - self.band[0]) / 2
         valid &= (scales > 0.5) | (self.finder.size * scales > LEAST_SIZE)

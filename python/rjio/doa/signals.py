@@ -9,7 +9,7 @@ from .._types import Samples, Values
 from ..recordings import Recording
 from .covariance import cycles_of
 from .finder import Finder
-from .result import describe_ambiguity, describe_fit
+from .result import describe_ambiguity, describe_channels, describe_fit
 from .sightings import Lookout
 from .vetting import transmitters
 
@@ -33,6 +33,8 @@ class Signal:
     model_fit: float = 1
     #: The other (azimuth, elevation) that look the same to the array.
     alternatives: list[tuple[float, float]] = field(default_factory=list)
+    #: What else the user should know.
+    notes: tuple[str, ...] = ()
 
     @property
     def band(self) -> tuple[float, float]:
@@ -43,7 +45,7 @@ class Signal:
     def warning(self) -> str:
         """Every reason to doubt the direction; empty if there is none."""
         doubts = describe_fit(self.model_fit), describe_ambiguity(self.azimuth, self.alternatives)
-        return "; ".join(filter(None, doubts))
+        return "; ".join(filter(None, [*doubts, *self.notes]))
 
 
 def scan(
@@ -55,7 +57,9 @@ def scan(
     bins: int | None = None,
     watch: Callable[[Values], object] | None = None,
 ) -> list[Signal]:
-    """Lists the transmitters, from the lowest frequency up, in one pass and in bounded memory.
+    """Lists the transmitters, from the lowest frequency up, in bounded memory.
+
+    It makes one pass, and then reads a few short stretches again.
 
     samples: (snapshots, elements), or a recording.
     sample_rate: in Hz; by default the recording's. With an array in metres, steering then follows
@@ -76,9 +80,10 @@ def scan(
     lookout = Lookout(recording, finder, cycles_of(band, known_rate), bins)
     signals = []
     seen = lookout.sightings(watch=watch)
+    notes = tuple(describe_channels(lookout.states, lookout.live))
     for group in transmitters(seen, lookout, by_band=True):
         (low, high), (start, stop) = group.passband, group.time
         place, *others = group.candidates(finder, lookout.live)
         extent = low * rate, high * rate, start / rate, stop / rate
-        signals.append(Signal(*extent, *place, group.snr_db, 1 - group.misfit, others))
+        signals.append(Signal(*extent, *place, group.snr_db, 1 - group.misfit, others, notes))
     return sorted(signals, key=lambda signal: (signal.low + signal.high, signal.start))

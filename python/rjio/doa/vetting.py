@@ -53,6 +53,7 @@ def transmitters(seen: Values, lookout: Lookout, by_band: bool) -> list[Group]:
         others = [other for other in kept if group.meets(other)]
         if not (is_ghost(group, others, live) or (by_band and is_stray(group, others))):
             kept.append(group)
+    kept = [group for group in kept if not is_halo(group, kept)]
     kept = united(kept, by_band, whole_channels=by_band)
     return sorted(talkers + kept, key=lambda group: -group.weight)
 
@@ -61,10 +62,21 @@ def is_artefact(group: Group) -> bool:
     return group.misfit > POOR and group.snr_db < (0 if len(group.core) > 3 else 10)
 
 
+def is_halo(group: Group, groups: list[Group]) -> bool:
+    """Under the noise, and beside a far stronger one in band and direction: a blend of skirts."""
+    return group.snr_db < 0 and any(
+        other.level > CLEAR * group.level
+        and group.meets(other)
+        and group.unlikeness(other) < 2 * BLEND
+        for other in groups
+    )
+
+
 def is_stray(group: Group, others: list[Group]) -> bool:
     """Under a louder transmitter, a true one that is faint shows in most tiles of its band."""
-    is_patchy = group.area < BRIEF or group.filled < 0.4
-    return is_patchy and any(other.level > 2 * group.level for other in others)
+    louder = [other for other in others if other.level > 2 * group.level]
+    least = 0.4 if group.area < 4 * BRIEF else 0.15  # it may be on for a part of the time
+    return bool(louder) and (group.area < BRIEF or group.filled < least)
 
 
 def is_ghost(group: Group, others: list[Group], live: tuple[int, ...]) -> bool:

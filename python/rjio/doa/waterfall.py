@@ -7,7 +7,8 @@ import numpy as np
 
 from .._loader import Array
 from .._types import Samples, Values
-from .finder import Finder, live_channels
+from ..calibration.faults import states_of, usable
+from .finder import Finder
 from .spectrogram import Spectrogram
 
 #: A colour needs less precision than a bearing, so a wide band shares searches this far apart.
@@ -80,7 +81,7 @@ class Waterfall:
         spectra = spectra.astype(complex)
         powers = spectra.real**2 + spectra.imag**2
         azimuth, elevation, fit = found = np.zeros((3, spectra.shape[1], spectra.shape[3]))
-        live = live_channels(powers.sum(axis=(1, 2, 3)))
+        live = usable(states_of(np.diag(powers.sum(axis=(1, 2, 3))), 1))
         if len(live) > 1:
             spectra, powers = spectra[list(live)], powers[list(live)]
             # Two steps of the power method, from one element, give the strongest source's vector.
