@@ -25,9 +25,9 @@ Eigen::Map<const Eigen::ArrayXf> reals(const Frame& frame, int index)
 
 } // namespace
 
-ChannelMonitor::ChannelMonitor(int elements, bool holds_centre)
+ChannelMonitor::ChannelMonitor(int elements)
     : stretch_(elements, stretch_length), working_(elements),
-      offset_(Eigen::ArrayXd::Zero(Index{2} * elements)), holds_centre_(holds_centre),
+      offset_(Eigen::ArrayXd::Zero(Index{2} * elements)),
       products_(Matrix::Zero(elements, elements))
 {
     std::iota(working_.begin(), working_.end(), 0);
@@ -72,7 +72,7 @@ void ChannelMonitor::inspect(EventLog& log)
     if ((peaks == peak).count() > 1 && is_clipping(peak)) {
         log.note(Event::clipping);
     }
-    if (holds_centre_ && has_offset(sums.cast<double>(), activity.sum())) {
+    if (minds_offset_ && has_offset(sums.cast<double>(), activity.sum())) {
         log.note(Event::dc_offset);
     }
     look_for_unshared(log);

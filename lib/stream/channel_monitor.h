@@ -12,9 +12,10 @@ namespace gr::rjio::kernel
 class ChannelMonitor
 {
 public:
-    ChannelMonitor(int elements, bool holds_centre);
+    explicit ChannelMonitor(int elements);
 
     void observe(const Frame& frame, EventLog& log);
+    void mind_offset(bool minded) { minds_offset_ = minded; }
     /// In rising order.
     const std::vector<int>& working_channels() const { return working_; }
 
@@ -34,7 +35,7 @@ private:
     double offset_energy_ = 0;
     double activity_ = 0;
     int inspections_ = 0;
-    bool holds_centre_;
+    bool minds_offset_ = true;
     bool has_offset_ = false;
     // Of some of the stretches, since the channels were last judged.
     Matrix products_;

@@ -6,10 +6,7 @@
 namespace gr::rjio::kernel
 {
 
-Inspector::Inspector(int elements, bool holds_centre)
-    : monitor_(elements, holds_centre), channels_(monitor_.working_channels())
-{
-}
+Inspector::Inspector(int elements) : monitor_(elements), channels_(monitor_.working_channels()) {}
 
 void Inspector::restart(double memory)
 {

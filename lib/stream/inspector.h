@@ -11,14 +11,15 @@ namespace gr::rjio::kernel
 class Inspector
 {
 public:
-    /// A DC offset is no fault unless the band `holds_centre`.
-    explicit Inspector(int elements, bool holds_centre = true);
+    explicit Inspector(int elements);
 
     /// May alter the frame. Null if learning must restart, since other channels work than before
     /// or the level has collapsed.
     const Frame* pass(Frame& frame, EventLog& log);
     /// Only reports the frame's faults.
     void watch(Frame& frame, EventLog& log);
+    /// A DC offset is no fault in a band that is far from the centre.
+    void mind_offset(bool minded) { monitor_.mind_offset(minded); }
     /// Takes up the channels that work now, and forgets the level.
     void restart(double memory);
 

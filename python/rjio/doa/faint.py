@@ -75,7 +75,7 @@ class Sky:
             > usual + excess / 2
         ):
             return None
-        return excess / novelty / len(self._array), usual
+        return excess / novelty / len(self._array), float(usual)
 
 
 def against_the_sky(

@@ -55,7 +55,7 @@ class Group:
     def unlikeness(self, other: Group) -> float:
         """At the frequency of the one with less energy."""
         scale = min(self, other, key=lambda group: group.energy).scale
-        return 1 - abs(np.vdot(self.wave_at(scale), other.wave_at(scale))) ** 2
+        return 1 - float(abs(np.vdot(self.wave_at(scale), other.wave_at(scale)))) ** 2
 
     def wave_at(self, scale: float) -> Values:
         if scale not in self._waves:

@@ -17,7 +17,7 @@ PATCHES, MOST_PATCHES, FEWEST_PATCHES = 24, 1024, 4
 #: Groups that are on for long are all sampled at so many moments, and so share the transforms.
 MOMENTS = 16
 #: Multiples of these spread evenly over any interval.
-IRRATIONAL = np.sqrt([[5 / 4], [2]])
+IRRATIONAL = np.sqrt([[1.25], [2.0]])
 
 
 class Fit(NamedTuple):
@@ -121,7 +121,7 @@ class Patches:
     def take(self, index: int, rows: Values, waves: Values) -> None:
         """Gives a group the waveform that its wave receives, with all that is coherent with it."""
         for columns in (self._span, self._vectors):
-            mix = adjoint(columns[rows]) @ waves
+            mix: Values = adjoint(columns[rows]) @ waves
             mix /= np.linalg.norm(mix, axis=1, keepdims=True)
             columns[rows] -= columns[rows] @ mix @ adjoint(mix)
         self.free[rows] -= 1

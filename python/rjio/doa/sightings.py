@@ -152,7 +152,7 @@ class Lookout:
             if count > 2 * MOST_SIGHTINGS:
                 found = [pooled(np.concatenate(found), self.finder.size)]
                 count = len(found[0])
-        seen = np.concatenate(found)
+        seen: Values = np.concatenate(found)
         if len(seen):
             self.noise = float(np.exp(np.average(np.log(seen["noise"]), weights=seen["area"])))
             self.floor = min(float(np.quantile(seen["noise"], 0.05)), self._quiet)
