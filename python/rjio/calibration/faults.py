@@ -27,6 +27,8 @@ REMARKS = {
 UNSTEADY, STEADY = 0.8, 0.97
 #: Weaker correlations say too little of a phase.
 LEAST_COHERENCE = 0.2
+#: So many snapshots give a phase to a few degrees.
+STRETCH = 1024
 
 
 def named(channels: Sequence[int] | Values) -> str:
@@ -64,7 +66,7 @@ def drifting(stretches: Sequence[Samples], source_is_still: bool = False) -> lis
 def drifting_in(recording: Recording) -> list[int]:
     if recording.channels < 3 or recording.real:
         return []
-    return drifting([cleaned(samples) for _, samples in stretches_of(recording)])
+    return drifting([cleaned(samples[:STRETCH]) for _, samples in stretches_of(recording)])
 
 
 def states_of(covariance: Values, snapshots: float, drifters: Sequence[int] = ()) -> list[str]:

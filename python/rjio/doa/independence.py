@@ -8,6 +8,7 @@ What nobody has taken at the end belongs to a transmitter that stronger ones hid
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from .._types import Values
 from .finder import unit_vectors
 from .grouping import BRIEF, SAME, Group, gap
 from .patches import Patches, fill_of
-from .sightings import Lookout
+from .sightings import FEW, Lookout
 from .waveforms import BINS, FRAMES
 
 #: A transmitter has a waveform in this share of its patches; and one seen in few tiles, in this.
@@ -34,8 +35,8 @@ EDGE = 4
 
 def contest(groups: list[Group], lookout: Lookout) -> tuple[list[Group], list[Group]]:
     """Those that have a waveform of their own, and those that are too faint to tell."""
-    if not groups:
-        return [], []
+    if not groups or (len(lookout.live) > FEW and are_plain(groups)):
+        return groups, []
     patches = Patches(groups, lookout)
     areas = np.array([group.core["area"].sum() for group in groups])
     winners: dict[int, Group] = {}
@@ -58,6 +59,13 @@ def contest(groups: list[Group], lookout: Lookout) -> tuple[list[Group], list[Gr
         for host in list(winners) if quorum == QUORUM else ():
             uncover(patches, host, winners, doubtful)
     return list(winners.values()), list(doubtful.values())
+
+
+def are_plain(groups: list[Group]) -> bool:
+    """Whether each is alone in its band and in its tiles, so that there is nothing to settle."""
+    if any(np.average(group.core["alone"], weights=group.core["area"]) < 0.9 for group in groups):
+        return False
+    return not any(one.meets(other) for one, other in combinations(groups, 2))
 
 
 def votes(patches: Patches, index: int) -> tuple[float, float]:

@@ -177,7 +177,9 @@ class Lookout:
                 self._tiling.add(spectra)
                 stride = (last - first) // PROBES + 1
                 probe = spectra[:, (first - frame) % stride :: stride]
-                probes.append(np.mean(probe.real**2 + probe.imag**2, axis=0))
+                parts = probe.view(np.float32)
+                squares = np.einsum("mfk,mfk->fk", parts, parts)
+                probes.append((squares[:, ::2] + squares[:, 1::2]) / len(probe))
                 frame += spectra.shape[1]
             background = np.median(np.concatenate(probes), axis=0).astype(float)
             yield Block(first, *self._tiling.cut(), background)
