@@ -85,6 +85,15 @@ def test_a_burst_that_has_left_the_list_can_be_taken_from_the_waterfall():
     assert Row(levels, azimuths).signal_at(-200, 1000) is None
 
 
+def test_view_refuses_sound_without_a_sample_rate(tmp_path):
+    np.save(tmp_path / "x.npy", Mixture(elements=4).x)
+    options = ("--array", "ula:4:0.5", "--audio", "am")
+    unseen = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
+    result = command("view", tmp_path / "x.npy", *options, env=unseen, timeout=60)
+    assert result.returncode == 2
+    assert "sound needs the sample rate" in result.stderr
+
+
 def test_view_without_a_display_says_so(tmp_path):
     np.save(tmp_path / "x.npy", Mixture(elements=4).x)
     blind = {k: v for k, v in os.environ.items() if "DISPLAY" not in k and k != "QT_QPA_PLATFORM"}

@@ -14,6 +14,7 @@ from gnuradio import blocks, gr
 
 from .._loader import ALGORITHMS
 from .._types import Values
+from ..audio import MODES
 from ..recordings.source import ChunkSource, recording_source
 from .beamform import AUTO_LATENCY
 from .inputs import add_band_argument, add_input_arguments, allow_live, band_of, open_calibrated
@@ -50,6 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     allow_live(parser)
     add_band_argument(parser, "the band to start with")
     parser.add_argument("--look", type=float, default=0, help="the azimuth to start at, in degrees")
+    parser.add_argument("--audio", choices=MODES, help="the mode to start listening in")
     parser.add_argument("--sector", type=float, help="degrees of doubt either side of the look")
     parser.add_argument("--elevation", type=float, default=0, help="of the look, in degrees")
     parser.add_argument("--algorithm", default="auto", choices=ALGORITHMS, metavar="NAME")
@@ -92,6 +94,7 @@ def run(args: argparse.Namespace) -> None:
         args.algorithm,
         vector_input=True,
         origin=recording.origin,
+        audio=args.audio,
         band=band,
         sector=args.sector,
         elevation=args.elevation,
