@@ -44,9 +44,6 @@ public:
     /// May throw std::invalid_argument, but then changes nothing.
     virtual void steer(const Aim& aim) = 0;
     virtual Status status(int /*beam*/) const { return {}; }
-    /// The wanted signal's vector, scaled so that the weights give it a gain of 1. Empty if the
-    /// algorithm only presumes it.
-    virtual Vector wanted_vector(int /*beam*/) const { return {}; }
 
     /// Asked after each frame: true brings the next update forward to now.
     virtual bool urgent() const { return false; }

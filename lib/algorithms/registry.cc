@@ -6,7 +6,7 @@
 namespace gr::rjio::kernel
 {
 
-Factory make_tracking, make_rjio_sg, make_rjio_rls, make_rjio_batch, make_lcmv_sg, make_lcmv_rls,
+Factory make_auto, make_rjio_sg, make_rjio_rls, make_rjio_batch, make_lcmv_sg, make_lcmv_rls,
     make_smi, make_loaded_smi, make_wc_soc, make_robust_capon, make_reduced_rank, make_eigenspace,
     make_mswf, make_avf, make_delay_sum, make_power_inversion;
 
@@ -20,7 +20,7 @@ struct Entry {
 };
 
 constexpr Entry registry[] = {
-    {"auto", make_tracking, true},
+    {"auto", make_auto, true},
     {"rjio-sg", make_rjio_sg},
     {"rjio-rls", make_rjio_rls},
     {"rjio-batch", make_rjio_batch},
@@ -44,7 +44,7 @@ Registration find_algorithm(const std::string& name)
 {
     for (const Entry& entry : registry) {
         if (name == entry.name) {
-            return {entry.name, entry.make, entry.is_auto, entry.is_auto};
+            return {entry.name, entry.make, entry.is_auto};
         }
     }
     refuse("algorithm '", name, "' is not one of ", joined(algorithm_names()));

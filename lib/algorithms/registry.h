@@ -11,10 +11,9 @@ namespace gr::rjio::kernel
 struct Registration {
     const char* name;
     std::function<Factory> make;
-    bool several_beams = false;
-    /// It learns the whole band at once, and the wideband stage refines that. The others run
-    /// apart in each subband.
-    bool chooses_subbands = false;
+    /// It forms several beams, may do without a look, and chooses its own tiles of the band. The
+    /// others run apart in each subband.
+    bool is_auto = false;
 };
 
 /// Throws std::invalid_argument, listing the names, if there is none such.

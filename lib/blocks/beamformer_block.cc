@@ -102,7 +102,7 @@ public:
     {
         const auto began = std::chrono::steady_clock::now();
         const std::uint64_t start = nitems_read(0);
-        pass_tags(count, outputs.size());
+        take_tags(count);
         const bool diagnostics = outputs.size() > outputs_.size();
         auto tag = tags_.begin();
         for (int done = 0; done < count;) {
@@ -119,6 +119,7 @@ public:
             process(inputs, outputs, done, length);
             done += static_cast<int>(length);
         }
+        send_tags(count, outputs.size());
         if (!padded_) {
             log_faults();
             warnings_.watch(*beamformer_, position_);
@@ -157,7 +158,7 @@ private:
 
     /// A tag that several inputs carry is passed on once. Leaves those passed in tags_, in order,
     /// at the snapshots that they came on.
-    void pass_tags(int count, std::size_t outputs)
+    void take_tags(int count)
     {
         const auto earlier = [](const tag_t& left, const tag_t& right) {
             return left.offset < right.offset;
@@ -184,7 +185,20 @@ private:
             held_.hold(tag, position_ + tag.offset - nitems_read(0));
             tag.offset -= delay_;
         }
-        held_.release(position_, count, [&](const tag_t& tag, std::uint64_t later) {
+    }
+
+    /// The tag is on the preamble's first sample if the delay allows, and else as soon after it as
+    /// it was found. Then sends the tags that are due on the `count` outputs just made.
+    void send_tags(int count, std::size_t outputs)
+    {
+        for (const PreambleFound& preamble : beamformer_->take_preambles()) {
+            tag_t tag;
+            tag.key = pmt::mp("reference");
+            tag.value = pmt::from_uint64(preamble.start);
+            tag.srcid = alias_pmt();
+            held_.hold(tag, std::max<std::uint64_t>(preamble.start + delay_, preamble.found));
+        }
+        held_.release(position_ - count, count, [&](const tag_t& tag, std::uint64_t later) {
             for (unsigned output = 0; output < outputs; ++output) {
                 add_item_tag(output, nitems_written(output) + later, tag.key, tag.value, tag.srcid);
             }

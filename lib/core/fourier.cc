@@ -86,6 +86,15 @@ void Lanes::scatter(int first, int count, Frame& frame, int row, int step) const
                       reinterpret_cast<float*>(frame.row(row)), step * frame.rows().stride);
 }
 
+std::vector<float> sine_window(int size, double scale)
+{
+    std::vector<float> window(size);
+    for (int n = 0; n < size; ++n) {
+        window[n] = static_cast<float>(scale * std::sin(pi * (n + 0.5) / size));
+    }
+    return window;
+}
+
 int power_of_two_from(double number)
 {
     int power = 1;

@@ -54,6 +54,8 @@ private:
     Samples values_;
 };
 
+/// Half a period of a sine, times `scale`. Its square adds up to a constant at half overlap.
+std::vector<float> sine_window(int size, double scale);
 /// The least power of two that is not under the number.
 int power_of_two_from(double number);
 /// The frequency, in cycles a sample, of bin `bin` of a transform: from -0.5 to under 0.5.

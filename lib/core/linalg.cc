@@ -104,6 +104,13 @@ Eigensystem eigensystem(const Matrix& hermitian)
     return {solver.eigenvalues().reverse(), solver.eigenvectors().rowwise().reverse()};
 }
 
+RealVector eigenvalues(const Matrix& hermitian)
+{
+    return Eigen::SelfAdjointEigenSolver<Matrix>(hermitian, Eigen::EigenvaluesOnly)
+        .eigenvalues()
+        .reverse();
+}
+
 Cholesky::Cholesky(const Matrix& hermitian, double loading)
 {
     // The covariance's rounding leaves errors of about this size, against the mean diagonal.

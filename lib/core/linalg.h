@@ -46,6 +46,8 @@ struct Eigensystem {
 };
 
 Eigensystem eigensystem(const Matrix& hermitian);
+/// Largest first, from the lower triangle.
+RealVector eigenvalues(const Matrix& hermitian);
 
 /// The factor L of (hermitian + loading I) = L L^H.
 class Cholesky

@@ -20,10 +20,25 @@ struct Aim {
     Vector look_gains{};
     /// The user gave the sector, so it is a hard limit.
     bool sector_stated = false;
-    /// Weights written after snapshot t is learnt apply from snapshot t - lookahead.
-    int lookahead = 0;
+    bool elevation_stated = false;
+    /// One for each look, if they differ.
+    std::vector<double> elevations{};
+    /// Without a look, `looks` holds a 0 that means nothing. Without geometry, nor does `array`.
+    bool has_look = true;
+    bool has_geometry = true;
+    /// A waveform that the wanted signal sends; empty if none is known.
+    Vector reference{};
 
     int elements() const { return array.elements(); }
+    /// With one beam's look and elevation alone.
+    Aim only(int beam) const
+    {
+        Aim one = *this;
+        one.looks = {looks[beam]};
+        one.elevation = elevations.empty() ? elevation : elevations[beam];
+        one.elevations.clear();
+        return one;
+    }
     /// Of mean power 1 per element.
     Vector steering(double azimuth) const { return steering(azimuth, elevation); }
     Vector steering(double azimuth, double above) const;

@@ -164,6 +164,11 @@ double Reach::closeness(const Vector& unit) const
 bool Reach::admits(const Vector& unit, double misfit) const
 {
     const double tolerance = aim_.sector_stated ? stated_tolerance : misfit_tolerance;
+    // A small array's reach spans most of the sky, but a stated elevation confines it to the lobe.
+    if (aim_.elevation_stated && !aim_.sector_stated &&
+        std::norm(aim_.steering(look_).normalized().dot(unit)) < lobe_edge) {
+        return false;
+    }
     return closeness(unit) > least_closeness &&
            1 - nearest(unit).share < tolerance * misfit + misfit_slack;
 }

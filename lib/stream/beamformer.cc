@@ -90,7 +90,7 @@ struct Beamformer::State {
         adapt = pipeline.adapt();
         weights = pipeline.weights();
         events = pipeline.log().counts();
-        status.resize(plan->looks.size());
+        status.resize(plan->beams());
         for (std::size_t beam = 0; beam < status.size(); ++beam) {
             status[beam] = pipeline.status(static_cast<int>(beam));
         }
@@ -125,7 +125,8 @@ struct Beamformer::State {
 
     Response response()
     {
-        return read([this] { return pipeline.weights(); }, weights);
+        const int taps = settings()->tuning.bins;
+        return read([this] { return pipeline.weights(); }, weights).response(taps);
     }
 
     std::mutex working;
@@ -135,7 +136,7 @@ struct Beamformer::State {
     std::mutex reading;
     std::shared_ptr<const Plan> plan;
     bool adapt = true;
-    Response weights;
+    kernel::Setting weights;
     std::vector<Status> status;
     std::map<std::string, std::uint64_t> events;
 };
@@ -196,7 +197,7 @@ int Beamformer::elements() const
 
 int Beamformer::beams() const
 {
-    return static_cast<int>(state_->settings()->looks.size());
+    return state_->settings()->beams();
 }
 
 int Beamformer::delay() const
@@ -260,6 +261,9 @@ std::vector<double> Beamformer::looks() const
 void Beamformer::set_looks(const std::vector<double>& looks)
 {
     state_->change([&](const Plan& plan) {
+        if (plan.looks.empty() && !looks.empty()) {
+            refuse("this beamformer was made with no look, and cannot be given one");
+        }
         if (looks.size() != plan.looks.size()) {
             refuse("look must hold as many azimuths as there are beams (", plan.looks.size(),
                    "), not ", looks.size());
@@ -375,6 +379,12 @@ Status Beamformer::status(int beam) const
 std::map<std::string, std::uint64_t> Beamformer::events() const
 {
     return state_->read([&] { return state_->pipeline.log().counts(); }, state_->events);
+}
+
+std::vector<PreambleFound> Beamformer::take_preambles()
+{
+    const std::lock_guard lock(state_->working);
+    return state_->pipeline.take_preambles();
 }
 
 std::vector<std::string> Beamformer::take_log()

@@ -38,15 +38,16 @@ void Combiner::emit(simd::Source source, int count, std::size_t available, Frame
     for (int done = 0; done < count;) {
         int length = count - done;
         if (!due_.empty()) {
-            length = static_cast<int>(std::min<std::int64_t>(length, due_.front().first - now_));
+            length = static_cast<int>(std::min<std::int64_t>(length, due_.front().time - now_));
         }
-        length = shaped_.empty() ? apply_flat(length, outputs, offset + done)
-                                 : apply_shaped(length, outputs, offset + done);
+        length = setting_.block            ? apply_block(length, outputs, offset + done)
+                 : setting_.filter.empty() ? apply_flat(length, outputs, offset + done)
+                                           : apply_shaped(length, outputs, offset + done);
         done += length;
         now_ += length;
         next_row_ = (next_row_ + length) % ring_.capacity();
-        for (; !due_.empty() && due_.front().first <= now_; due_.pop_front()) {
-            put_in_force(due_.front().second);
+        for (; !due_.empty() && due_.front().time <= now_; due_.pop_front()) {
+            put_in_force(std::move(due_.front().setting), due_.front().sharp);
         }
     }
 }
@@ -78,15 +79,32 @@ int Combiner::apply_shaped(int count, Sample* const* outputs, std::size_t offset
 {
     FilterAndSum& filter = filter_.value(); // NOLINT(bugprone-unchecked-optional-access)
     if (filter.ready() == 0) {
-        Lanes& input = filter.input();
-        const int first = (next_row_ + ring_.capacity() - filter.margin()) % ring_.capacity();
-        input.append(ring_, first, std::min(input.room(), ring_.capacity() - first));
-        input.append(ring_, 0, input.room());
+        read(filter.input(), -filter.margin());
         filter.filter();
     }
     count = std::min(count, filter.ready());
     filter.take(count, outputs, offset);
     return count;
+}
+
+int Combiner::apply_block(int count, Sample* const* outputs, std::size_t offset)
+{
+    OverlapAdd& frames = frames_.value(); // NOLINT(bugprone-unchecked-optional-access)
+    while (frames.ready() == 0) {
+        read(frames.input(), frames.primed() ? frames.hop() : -frames.hop());
+        frames.add_frame();
+    }
+    count = std::min(count, frames.ready());
+    frames.take(count, outputs, offset);
+    return count;
+}
+
+/// Fills the lanes, from this many snapshots after the next one to go out.
+void Combiner::read(Lanes& lanes, int ahead) const
+{
+    const int first = (next_row_ + ring_.capacity() + ahead) % ring_.capacity();
+    lanes.append(ring_, first, std::min(lanes.room(), ring_.capacity() - first));
+    lanes.append(ring_, 0, lanes.room());
 }
 
 /// Forms each spoilt output again, without the invalid samples.
@@ -102,43 +120,68 @@ void Combiner::mend(const Frame& frame, int first, int count, const PackedWeight
     }
 }
 
-void Combiner::adopt(const Matrix& weights, int wait)
+void Combiner::adopt(Setting setting, int wait)
 {
-    if (wait > 0) {
-        due_.emplace_back(now_ + wait, weights);
+    queue({std::max(now_ + std::max(wait, 0), turned_), std::move(setting), false});
+}
+
+void Combiner::turn(Setting setting)
+{
+    turned_ = now_ == 0 ? 0 : now_ + delay_;
+    queue({turned_, std::move(setting), true});
+}
+
+void Combiner::impose(Setting setting)
+{
+    turned_ = now_;
+    queue({now_, std::move(setting), true});
+}
+
+void Combiner::hold()
+{
+    if (const Setting& last = latest(); last.block) {
+        const std::int64_t time = due_.empty() ? now_ : due_.back().time;
+        queue({time, {last.flat, last.response(taps_)}, true});
+    }
+}
+
+void Combiner::queue(Due due)
+{
+    for (; !due_.empty() && due_.back().time >= due.time; due_.pop_back()) {
+        due.sharp = due.sharp || due_.back().sharp;
+    }
+    if (due.time > now_) {
+        due_.push_back(std::move(due));
     } else {
-        due_.clear();
-        put_in_force(weights);
+        put_in_force(std::move(due.setting), due.sharp);
     }
 }
 
-void Combiner::put_in_force(const Matrix& weights)
+void Combiner::put_in_force(Setting setting, bool sharp)
 {
-    flat_ = weights;
-    for (Index beam = 0; beam < flat_.cols(); ++beam) {
-        packed_[beam].assign(&flat_(0, beam), ring_.elements());
+    const auto beams = static_cast<int>(packed_.size());
+    for (Index beam = 0; beam < beams; ++beam) {
+        packed_[beam].assign(&setting.flat(0, beam), ring_.elements());
     }
-}
-
-void Combiner::shape(const Response& response)
-{
-    shaped_ = response;
-    if (response.empty()) {
-        filter_.reset();
-        return;
+    if (!setting.filter.empty()) {
+        if (!filter_) {
+            filter_.emplace(ring_.elements(), beams, taps_);
+        }
+        filter_->set(setting.filter);
+        if (sharp || setting_.filter.empty()) {
+            filter_->discard();
+        }
     }
-    if (!filter_) {
-        filter_.emplace(ring_.elements(), static_cast<int>(packed_.size()), taps_);
+    if (setting.block) {
+        if (!frames_ || frames_->hop() != setting.block->grid.hop()) {
+            frames_.emplace(ring_.elements(), beams, setting.block->grid.size);
+        }
+        frames_->set(*setting.block);
+        if (sharp || !setting_.block) {
+            frames_->discard();
+        }
     }
-    filter_->set(response);
-}
-
-void Combiner::cut_short()
-{
-    due_.clear();
-    if (filter_) {
-        filter_->discard();
-    }
+    setting_ = std::move(setting);
 }
 
 } // namespace gr::rjio::kernel

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "stream/filter_and_sum.h"
+#include "stream/overlap_add.h"
 #include "stream/tuning.h"
 
 #include <deque>
@@ -10,7 +11,7 @@ namespace gr::rjio::kernel
 {
 
 /// The last steps of the stream: delays the input, adopts weights when they are due, and applies
-/// them. Weights that vary with frequency, while there are any, take the place of the flat ones.
+/// them.
 class Combiner
 {
 public:
@@ -21,22 +22,36 @@ public:
     void emit(simd::Source source, int count, std::size_t available, Frame* copy,
               Sample* const* outputs, std::size_t offset);
 
-    /// Puts flat weights in force after this many more snapshots.
-    void adopt(const Matrix& weights, int wait = 0);
-    /// Takes effect with the filter's next block. An empty response returns to the flat weights.
-    void shape(const Response& response);
-    /// Drops the weights that are not yet due, and output formed ahead with the old ones.
-    void cut_short();
+    /// Puts weights in force after this many more snapshots, in place of any that were due later.
+    /// They never reach back past the last turn().
+    void adopt(Setting setting, int wait);
+    /// Puts weights in force from the snapshot that comes next in the input. Those in the delay
+    /// line keep theirs.
+    void turn(Setting setting);
+    /// Puts weights in force at once, for the snapshots in the delay line too.
+    void impose(Setting setting);
+    /// No more weights will come, so the last ones become a filter that lasts.
+    void hold();
 
-    const Matrix& flat() const { return flat_; }
-    const Response& shaped() const { return shaped_; }
+    /// The last weights that were handed over.
+    const Setting& latest() const { return due_.empty() ? setting_ : due_.back().setting; }
 
 private:
+    struct Due {
+        std::int64_t time;
+        Setting setting;
+        /// Output that was formed ahead with the old weights is dropped.
+        bool sharp;
+    };
+
+    void queue(Due due);
+    void read(Lanes& lanes, int ahead) const;
     void store(simd::Source source, int count);
     int apply_flat(int count, Sample* const* outputs, std::size_t offset);
     int apply_shaped(int count, Sample* const* outputs, std::size_t offset);
+    int apply_block(int count, Sample* const* outputs, std::size_t offset);
     void mend(const Frame& frame, int first, int count, const PackedWeights& beam, Sample* output);
-    void put_in_force(const Matrix& weights);
+    void put_in_force(Setting setting, bool sharp);
 
     int delay_;
     int taps_;
@@ -44,12 +59,13 @@ private:
     /// The row of the next snapshot to go out.
     int next_row_;
     Frame repaired_;
-    Matrix flat_;
+    Setting setting_;
     std::vector<PackedWeights> packed_;
     std::int64_t now_ = 0;
-    std::deque<std::pair<std::int64_t, Matrix>> due_;
-    Response shaped_;
+    std::int64_t turned_ = 0;
+    std::deque<Due> due_;
     std::optional<FilterAndSum> filter_;
+    std::optional<OverlapAdd> frames_;
 };
 
 } // namespace gr::rjio::kernel

@@ -16,19 +16,15 @@ constexpr int least_interval_apart = 1024;
 
 } // namespace
 
-Learner::Learner(std::shared_ptr<const Plan> plan, std::vector<int> channels, double frequency,
-                 int lookahead)
-    : plan_(std::move(plan)), channels_(std::move(channels)), frequency_(frequency),
-      lookahead_(lookahead)
+Learner::Learner(std::shared_ptr<const Plan> plan, std::vector<int> channels, double frequency)
+    : plan_(std::move(plan)), channels_(std::move(channels)), frequency_(frequency)
 {
     restart();
 }
 
 Aim Learner::aim(const Plan& plan) const
 {
-    Aim aim = plan.aim(channels_, frequency_);
-    aim.lookahead = lookahead_;
-    return aim;
+    return plan.aim(channels_, frequency_);
 }
 
 void Learner::restart()
@@ -49,7 +45,7 @@ void Learner::restart()
     if (!algorithm_ || !sane()) {
         algorithm_.reset();
         for (int beam = 0; beam < weights_.cols(); ++beam) {
-            weights_.col(beam) = aim.presumed_steering(beam) / aim.elements();
+            weights_.col(beam) = aim.only(beam).presumed_steering() / aim.elements();
         }
     }
     schedule();
@@ -69,7 +65,7 @@ void Learner::set_frame_length()
                                algorithm_ ? algorithm_->longest_frame() : Frame::longest));
 }
 
-bool Learner::learn(const Frame& frame, EventLog& log)
+bool Learner::learn(const Frame& frame, int length, EventLog& log)
 {
     if (frame.size() == 0 || !algorithm_) {
         // Nothing to learn from, so there is no need to crawl at the starting pace.
@@ -79,7 +75,7 @@ bool Learner::learn(const Frame& frame, EventLog& log)
     try {
         algorithm_->learn(frame);
         learnt_ += frame.size();
-        const bool changed = update(frame_length_, log);
+        const bool changed = update(length, log);
         if (!changed || sane()) {
             return changed;
         }
@@ -160,7 +156,7 @@ bool Learner::learn_gathered(EventLog& log)
     if (is_silent(gathered_)) {
         gathered_.resize(0);
     }
-    const bool changed = learn(gathered_, log);
+    const bool changed = learn(gathered_, frame_length_, log);
     gathered_.resize(0);
     return changed;
 }

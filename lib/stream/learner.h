@@ -13,14 +13,13 @@ namespace gr::rjio::kernel
 class Learner
 {
 public:
-    /// `frequency` is in cycles a sample, and `lookahead` as in Aim.
-    Learner(std::shared_ptr<const Plan> plan, std::vector<int> channels, double frequency,
-            int lookahead);
+    /// `frequency` is in cycles a sample.
+    Learner(std::shared_ptr<const Plan> plan, std::vector<int> channels, double frequency);
 
-    /// How many snapshots the next frame must have held before it was screened.
+    /// How many snapshots the next frame may have held before it was screened.
     int frame_length() const { return frame_length_; }
-    /// True if there are new weights. Does not throw.
-    bool learn(const Frame& frame, EventLog& log);
+    /// `length` is how many it did hold. True if there are new weights. Does not throw.
+    bool learn(const Frame& frame, int length, EventLog& log);
     /// For snapshots that come in blocks: cuts them into frames, and calls `changed(n)` if the
     /// first n of them gave new weights.
     template <typename Callback>
@@ -37,7 +36,12 @@ public:
     const Matrix& weights() const { return weights_; }
     Status status(int beam) const { return algorithm_ ? algorithm_->status(beam) : Status{}; }
     Pace pace() const { return algorithm_ ? algorithm_->pace() : Pace{}; }
-    const Plan& plan() const { return *plan_; }
+    /// The algorithm, if one of this kind is running.
+    template <typename Kind>
+    Kind* running()
+    {
+        return dynamic_cast<Kind*>(algorithm_.get());
+    }
     Aim aim() const { return aim(*plan_); }
 
     /// Sets the next frame's length as if an update had just been made.
@@ -64,7 +68,6 @@ private:
     std::shared_ptr<const Plan> plan_;
     std::vector<int> channels_;
     double frequency_;
-    int lookahead_;
     /// Null while too few channels work for it, and the weights are delay-and-sum.
     OwnedAlgorithm algorithm_;
     Apart<Solved> apart_;

@@ -20,20 +20,18 @@ std::shared_ptr<const Plan> tried(const Plan& plan)
     return std::make_shared<const Plan>(plan);
 }
 
-Combiner combiner_for(const Plan& plan)
-{
-    return {plan.array.elements(), static_cast<int>(plan.looks.size()), plan.tuning};
-}
+/// For a caller who never asks for them.
+constexpr std::size_t most_preambles_held = 4096;
 
 } // namespace
 
 Pipeline::Pipeline(const Plan& plan)
     : plan_(tried(plan)), inspector_(plan.array.elements()),
-      learning_(plan_, inspector_.working_channels()), combiner_(combiner_for(plan)),
-      frame_(plan.array.elements())
+      learning_(plan_, inspector_.working_channels()),
+      combiner_(plan.array.elements(), plan.beams(), plan.tuning), frame_(plan.array.elements())
 {
     inspector_.restart(learning_.memory());
-    learning_.hand_over(combiner_);
+    combiner_.turn(learning_.setting());
 }
 
 std::size_t Pipeline::step(Snapshots input, std::optional<Snapshots> training, std::size_t first,
@@ -47,6 +45,7 @@ std::size_t Pipeline::step(Snapshots input, std::optional<Snapshots> training, s
     }
     combiner_.emit(source_at(input, first), length, count - first, training ? nullptr : &frame_,
                    outputs, first);
+    clock_ += length;
     if (length == room) {
         learn_frame();
         frame_.resize(0);
@@ -60,9 +59,15 @@ void Pipeline::learn_frame()
         inspector_.watch(frame_, log_);
     } else if (const Frame* clean = inspector_.pass(frame_, log_)) {
         learning_.learn(*clean, combiner_, log_);
+        for (const std::int64_t ago : learning_.preambles()) {
+            last_preamble_ = std::max<std::int64_t>(clock_ - ago, 0);
+            if (preambles_.size() < most_preambles_held) {
+                preambles_.push_back({*last_preamble_, clock_});
+            }
+        }
     } else {
         restart();
-        learning_.hand_over(combiner_);
+        combiner_.turn(learning_.setting());
     }
 }
 
@@ -81,8 +86,10 @@ void Pipeline::steer(const Plan& plan, bool even_frozen)
     learning_ = std::move(steered);
     plan_ = shared;
     if (adapt_ || even_frozen) {
-        learning_.hand_over(combiner_);
-        combiner_.cut_short();
+        combiner_.turn(learning_.setting());
+    }
+    if (!adapt_) {
+        combiner_.hold();
     }
 }
 
@@ -91,8 +98,7 @@ void Pipeline::replan(const Plan& plan)
     plan_ = tried(plan);
     restart();
     if (adapt_) {
-        learning_.hand_over(combiner_);
-        combiner_.cut_short();
+        combiner_.turn(learning_.setting());
     }
 }
 
@@ -100,9 +106,9 @@ void Pipeline::reset()
 {
     log_ = {};
     inspector_ = Inspector(plan_->array.elements());
-    combiner_ = combiner_for(*plan_);
+    last_preamble_.reset();
     restart();
-    learning_.hand_over(combiner_);
+    combiner_.turn(learning_.setting());
 }
 
 void Pipeline::set_adapt(bool adapt)
@@ -110,7 +116,7 @@ void Pipeline::set_adapt(bool adapt)
     if (adapt != adapt_) {
         adapt_ = adapt;
         frame_.resize(0); // a frame is wholly learnt or wholly frozen
-        combiner_.cut_short();
+        combiner_.hold();
         learning_.resume();
     }
 }
@@ -119,14 +125,17 @@ void Pipeline::impose(const std::vector<Matrix>& bins)
 {
     set_adapt(false);
     const bool flat = std::equal(bins.begin() + 1, bins.end(), bins.begin());
-    combiner_.adopt(bins[0]);
-    combiner_.shape(flat ? Response() : Response(bins));
-    combiner_.cut_short();
+    combiner_.impose({bins[0], flat ? Response() : Response(bins)});
 }
 
-Response Pipeline::weights() const
+Status Pipeline::status(int beam) const
 {
-    return combiner_.shaped().empty() ? Response({combiner_.flat()}) : combiner_.shaped();
+    Status status = learning_.status(beam);
+    if (plan_->method.is_auto && plan_->options.count("reference") > 0) {
+        status["reference_seen"] = last_preamble_ ? static_cast<double>(*last_preamble_)
+                                                  : std::numeric_limits<double>::quiet_NaN();
+    }
+    return status;
 }
 
 } // namespace gr::rjio::kernel

@@ -20,6 +20,7 @@ public:
     std::size_t step(Snapshots input, std::optional<Snapshots> training, std::size_t first,
                      std::size_t count, Sample* const* outputs);
 
+    // Each of the next three acts from the next snapshot of the input, whatever the delay.
     /// Keeps what was learnt. Frozen weights move too if `even_frozen`.
     void steer(const Plan& plan, bool even_frozen);
     /// Forgets what was learnt; frozen weights stay.
@@ -33,8 +34,10 @@ public:
 
     const std::shared_ptr<const Plan>& plan() const { return plan_; }
     bool adapt() const { return adapt_; }
-    Response weights() const;
-    Status status(int beam) const { return learning_.status(beam); }
+    const Setting& weights() const { return combiner_.latest(); }
+    Status status(int beam) const;
+    /// The preambles found since the last call.
+    std::vector<PreambleFound> take_preambles() { return std::exchange(preambles_, {}); }
     EventLog& log() { return log_; }
 
 private:
@@ -48,6 +51,10 @@ private:
     Combiner combiner_;
     Frame frame_; // being filled, to learn from
     bool adapt_ = true;
+    /// Snapshots taken, through any reset.
+    std::int64_t clock_ = 0;
+    std::optional<std::int64_t> last_preamble_;
+    std::vector<PreambleFound> preambles_;
 };
 
 } // namespace gr::rjio::kernel

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "stream/plan.h"
 
+#include "algorithms/auto/identity/preamble.h"
 #include "core/text.h"
 
 #include <numeric>
@@ -12,11 +13,11 @@ namespace
 
 void check_looks(const std::vector<double>& looks, const Registration& method)
 {
-    if (looks.size() != 1 && !method.several_beams) {
+    if (looks.size() != 1 && !method.is_auto) {
         refuse("look must be one azimuth for ", method.name, ", not ", looks.size(),
-               "; only auto forms several beams");
+               "; only auto forms several beams, or needs no look");
     }
-    if (looks.empty() || looks.size() > max_beams) {
+    if (looks.size() > max_beams) {
         refuse("look must hold 1 to ", max_beams, " azimuths, not ", looks.size());
     }
     for (const double look : looks) {
@@ -39,7 +40,10 @@ Plan::Plan(Registration method, Array array, std::vector<double> looks, Options 
       options(std::move(options)), tuning(tuning_of(this->options, this->array.elements()))
 {
     check_looks(this->looks, this->method);
-    aim(all_channels(), 0);
+    const Aim whole = aim(all_channels(), 0);
+    if (whole.reference.size() > 0) {
+        Preamble::check(whole.reference, whole.elements(), tuning.centre(), tuning.width());
+    }
 }
 
 Plan Plan::with(const std::string& option, const std::optional<OptionValue>& value) const
@@ -70,9 +74,15 @@ std::optional<double> Plan::radio_frequency(double frequency) const
     return std::max(*centre + frequency * tuning.sample_rate, lowest * *centre);
 }
 
+double Plan::stretch() const
+{
+    const auto hertz = radio_frequency(tuning.centre());
+    return hertz ? tuning.sample_rate / *hertz : 0;
+}
+
 Aim Plan::aim(const std::vector<int>& channels, double frequency) const
 {
-    Aim aim{array.subset(channels), looks};
+    Aim aim{array.subset(channels), looks.empty() ? std::vector<double>{0} : looks};
     if (const auto hertz = radio_frequency(frequency)) {
         aim.array = aim.array.at_frequency(*hertz);
     }
@@ -83,7 +93,12 @@ Aim Plan::aim(const std::vector<int>& channels, double frequency) const
 
 void Plan::read_aim(OptionReader& reader, Aim& aim) const
 {
-    aim.elevation = reader.number("elevation", 0, -90, 90);
+    read_elevations(reader, aim);
+    // Companion gives an elevation of 0 when its user has said nothing.
+    aim.elevation_stated = aim.elevation != 0 || !aim.elevations.empty();
+    if (method.is_auto) {
+        read_identity(reader, aim);
+    }
     aim.sector_stated = reader.given("sector");
     aim.sector = reader.number("sector", default_sector(aim), 0, 90);
     if (const auto gains = reader.element_table("look_gains")) {
@@ -94,6 +109,54 @@ void Plan::read_aim(OptionReader& reader, Aim& aim) const
         }
         aim.look_gains = gains->normalized() * std::sqrt(aim.elements());
     }
+}
+
+void Plan::read_elevations(OptionReader& reader, Aim& aim) const
+{
+    const auto given = options.find("elevation");
+    if (given == options.end() || !std::holds_alternative<Table>(given->second)) {
+        aim.elevation = reader.number("elevation", 0, -90, 90);
+        return;
+    }
+    const Matrix list = reader.table("elevation").value_or(Matrix());
+    if (list.rows() != beams() || list.cols() != 1) {
+        refuse("elevation must be one number, or one for each of ", beams(), " looks, not ",
+               list.size());
+    }
+    if (!list.imag().isZero(0) || list.cwiseAbs().maxCoeff() > 90) {
+        refuse("elevation must be from -90 to 90 degrees");
+    }
+    for (Index beam = 0; beam < list.rows(); ++beam) {
+        aim.elevations.push_back(list(beam).real());
+    }
+    aim.elevation = aim.elevations.front();
+}
+
+void Plan::read_identity(OptionReader& reader, Aim& aim) const
+{
+    aim.has_look = !looks.empty();
+    aim.has_geometry = aim.has_look || reader.flag("geometry", true);
+    for (const char* name : {"sector", "look_gains"}) {
+        if (!aim.has_look && reader.given(name)) {
+            refuse(name, " needs an array and a look");
+        }
+    }
+    if (!reader.given("reference")) {
+        reader.table("reference"); // so that a refusal lists it
+        return;
+    }
+    const Matrix reference = reader.table("reference").value_or(Matrix());
+    if (reference.size() == 0 || reference.isZero(0)) {
+        refuse("reference is ", reference.size() == 0 ? "empty" : "all zeros");
+    }
+    if (reference.cols() != 1 || reference.rows() > longest_reference) {
+        refuse("reference must be one waveform of at most ", longest_reference, " samples, not ",
+               reference.rows(), " by ", reference.cols());
+    }
+    if (beams() > 1) {
+        refuse("reference names one signal, so it takes one look, not ", beams());
+    }
+    aim.reference = reference;
 }
 
 std::unique_ptr<Algorithm> Plan::make(const Aim& aim, const std::vector<int>& channels) const

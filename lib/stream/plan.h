@@ -25,6 +25,9 @@ public:
     /// Throws std::invalid_argument if an option is unknown or does not suit the channels.
     std::unique_ptr<Algorithm> make(const Aim& aim, const std::vector<int>& channels) const;
     std::vector<int> all_channels() const;
+    int beams() const { return std::max(static_cast<int>(looks.size()), 1); }
+    /// The sample rate over the radio frequency at the band's middle; 0 if either is unknown.
+    double stretch() const;
 
     Registration method;
     Array array;
@@ -34,6 +37,8 @@ public:
 
 private:
     void read_aim(OptionReader& reader, Aim& aim) const;
+    void read_elevations(OptionReader& reader, Aim& aim) const;
+    void read_identity(OptionReader& reader, Aim& aim) const;
 };
 
 } // namespace gr::rjio::kernel

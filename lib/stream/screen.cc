@@ -29,8 +29,9 @@ bool is_silent(const Frame& frame)
 void Screen::clean(Frame& frame, EventLog& log)
 {
     double energy = frame.energy();
-    if (is_silent(frame)) {
-        if (frame.size() == Frame::longest) {
+    silent_run_ = is_silent(frame) ? std::min(silent_run_ + frame.size(), Frame::longest) : 0;
+    if (silent_run_ > 0) {
+        if (silent_run_ >= Frame::longest) {
             log.note(Event::silence);
         }
         frame.resize(0);

@@ -37,6 +37,7 @@ private:
     double level_ = 0; // mean energy of a snapshot
     double weight_ = 0;
     int faint_run_ = 0;
+    int silent_run_ = 0;
 };
 
 } // namespace gr::rjio::kernel

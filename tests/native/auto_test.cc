@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Each stage of `auto` alone, on inputs whose answer is known.
-#include "algorithms/auto/change_detector.h"
-#include "algorithms/auto/fusion.h"
-#include "algorithms/auto/reservoir.h"
-#include "algorithms/auto/selection.h"
+#include "algorithms/auto/acquisition/change_detector.h"
+#include "algorithms/auto/acquisition/fusion.h"
+#include "algorithms/auto/acquisition/reservoir.h"
+#include "algorithms/auto/acquisition/selection.h"
 
 #include <cstdio>
 #include <random>

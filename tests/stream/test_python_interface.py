@@ -169,13 +169,14 @@ def test_real_samples_bring_a_warning_and_silence_does_not():
         beamformer.process(SCENE.x)
 
 
-def test_power_inversion_alone_needs_no_array():
+def test_power_inversion_needs_no_array_and_a_look_does():
     scene = Mixture(((0, 0), (60, 45)), elements=2, snr=-10)
     output = rjio.create("power-inversion", 2).process(scene.x)
     assert np.array_equal(Rig(rjio.lcmv(2, algorithm="power-inversion"), scene.x).run(), output)
     assert measured_sinr(output[1000:], scene.waveforms[1000:, 0]) > scene.optimum() - 1
-    with pytest.raises(TypeError, match=r"rjio\.Array"):
-        rjio.create("auto", 2)
+    for algorithm, look in ("auto", 10), ("smi", 0):
+        with pytest.raises(TypeError, match=r"rjio\.Array"):
+            rjio.create(algorithm, 2, look)
 
 
 def test_every_method_of_a_beamformer_has_words_beside_its_signature():

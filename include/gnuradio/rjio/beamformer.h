@@ -22,6 +22,8 @@ namespace gr::rjio
 constexpr int max_beams = 32;
 /// The most frequencies at which weights are ever given.
 constexpr int max_bins = 4096;
+/// The most samples in a "reference".
+constexpr int longest_reference = 16384;
 
 using Sample = std::complex<float>;
 
@@ -50,6 +52,13 @@ struct Band {
     double high;
 };
 
+/// Both count the snapshots since the beamformer was made.
+struct PreambleFound {
+    std::int64_t start;
+    /// When it was found.
+    std::int64_t found;
+};
+
 /// A method of the user's own: from the covariance, scaled to a mean element power of 1, and the
 /// steering vector, to the weights. It is called on the thread that calls the beamformer.
 using WeightsFunction = std::function<std::vector<std::complex<double>>(
@@ -64,7 +73,9 @@ using WeightsFunction = std::function<std::vector<std::complex<double>>(
 class RJIO_API Beamformer
 {
 public:
-    /// `looks` holds one azimuth per beam, in degrees.
+    /// `looks` holds one azimuth per beam, in degrees. With none, `auto` has one beam, for the
+    /// sender of the option "reference" or else the strongest signal. The option "geometry", if
+    /// false, then says that the array gives only the number of antennas.
     Beamformer(const std::string& algorithm, const Array& array, const std::vector<double>& looks,
                const Options& options = {});
     /// The algorithm is then called "function". If the function throws, or gives weights of the
@@ -90,7 +101,7 @@ public:
     /// How many frequencies bin_weights() gives: 1 with no delay. It never changes.
     int bins() const;
 
-    /// The weights in force at the middle of the band.
+    /// The latest weights, at the middle of the band.
     Weights weights() const;
     /// `frequency` is from the centre, in the unit of the sample rate.
     Weights weights_at(double frequency) const;
@@ -126,7 +137,8 @@ public:
     /// was learnt. After a longer one learning restarts, though frozen weights stay.
     void set_frequency(double frequency);
 
-    /// Forgets everything learnt, the delayed samples and the event counts; keeps the settings.
+    /// Forgets everything learnt and the event counts; keeps the settings. Like a new look, band,
+    /// sector or frequency, it acts from the next snapshot: those in the delay keep their weights.
     void reset();
 
     Status status(int beam = 0) const;
@@ -135,6 +147,8 @@ public:
     std::map<std::string, std::uint64_t> events() const;
     /// One line for each episode that began since the last call, for the caller to log.
     std::vector<std::string> take_log();
+    /// Each place where the "reference" has been found since the last call, up to 4,096 of them.
+    std::vector<PreambleFound> take_preambles();
 
 private:
     struct State;

@@ -5,137 +5,248 @@
 
 namespace gr::rjio::kernel
 {
-
 namespace
 {
 
-/// Above this a signal is seen too clearly to be mistaken.
-constexpr double clear_sinr = 4;
-/// Weights that give a source under this gain (-6 dB) were rejecting it.
-constexpr double rejected_gain = 0.25;
-/// A source with less than this outside an earlier subspace was there already.
-constexpr double novelty = 0.1;
-/// Two measures of closeness within this ratio of each other are a tie.
-constexpr double tie = 0.9;
-/// A gain that changes by more than this factor between solves belongs to another signal.
-constexpr double greatest_drift = 2;
-/// Each solve removes sqrt(easing_age / age) of the gain's error, as the estimates' own error
-/// falls, but always enough to follow a slow change.
-constexpr double easing_age = 128;
-constexpr double least_easing = 0.1;
+/// A block counts inversely to its output's power, since the signal is what hides the interferers.
+/// This share of the signal's level is added, so that pauses do not drown the rest.
+constexpr double pause_floor = 0.1;
+/// Of solving for a block that has just arrived.
+constexpr int most_rounds = 3;
 
 } // namespace
 
-Beam::Beam(const Aim& aim, int beam)
-    : focus_(aim, beam), presumed_(aim.presumed_steering(beam)), held_(presumed_),
-      gains_(Vector::Ones(aim.elements()))
+Beam::Beam(const Grid& grid, const Aim& aim, double stretch, double memory,
+           std::optional<int> subbands)
+    : grid_(grid), memory_(memory), tiles_(grid, memory), waveform_(grid),
+      identity_(grid, aim, stretch), solver_(grid), choice_(grid, tiles_, subbands),
+      report_(grid, memory), spectrum_(RealVector::Zero(grid.groups))
 {
 }
 
-void Beam::steer(const Aim& aim, int beam)
+bool Beam::steer(const Aim& aim, double stretch)
 {
-    const Aim& before = focus_.aim();
-    const bool same_sector =
-        aim.sector == before.sector && aim.sector_stated == before.sector_stated;
-    const bool same_look = aim.looks[beam] == before.looks.front();
-    if (same_sector && same_look && aim.array.positions() == before.array.positions()) {
-        return;
-    }
-    Beam steered(aim, beam);
-    const Vector wanted = held_.cwiseQuotient(gains_).normalized();
-    if (held_weights_.size() > 0 &&
-        steered.focus_.reach().closeness(wanted) > tie * focus_.reach().closeness(wanted)) {
-        steered.held_ = held_;
-        steered.gains_ = gains_;
-        // A wider sector asks for a source that was being rejected.
-        if (!aim.sector_stated || aim.sector <= before.sector) {
-            steered.held_weights_ = held_weights_;
-            steered.held_sources_ = held_sources_;
-        }
-    }
-    *this = std::move(steered);
+    sighting_.number = -1;
+    return identity_.steer(aim, stretch);
 }
 
-Vector Beam::first_weights(const Matrix& covariance) const
+bool Beam::consider(const Sighting& sighting)
 {
-    constexpr int rounds = 3;
-    // Loading well above the power anywhere in the sector keeps the wanted signal safe.
-    constexpr double safety = 10;
-    const Matrix probes = focus_.sector().probes();
-    Cholesky loaded(Matrix::Identity(covariance.rows(), covariance.cols()));
-    for (int round = 0; round < rounds; ++round) {
-        double power = 0;
-        for (Index k = 0; k < probes.cols(); ++k) {
-            power =
-                std::max(power, quadratic_form(covariance, loaded.distortionless(probes.col(k))));
-        }
-        loaded = Cholesky(covariance, safety * power);
-    }
-    return loaded.distortionless(held_);
-}
-
-Vector Beam::solve(const Survey& survey, const Record& record)
-{
-    focus_.update(survey);
-    Identification found(survey, focus_.sector(), focus_.reach(), seen_inside_);
-    seen_inside_ = seen_inside_ || found.peak_inside;
-    auto seen = found.all_explained ? std::nullopt : estimate(survey, focus_, found, record);
-    if (seen && was_interferer(survey, seen->wanted)) {
-        seen.reset();
-        focus_.release();
-        found = Identification(survey, focus_.sector(), focus_.reach(), true);
-    }
-    Vector weights;
-    if (!seen) {
-        weights = survey.distortionless(held_);
-        if (survey.output_sinr(weights) > clear_sinr &&
-            !survey.admits(focus_.reach(), held_.normalized())) {
-            // What a shorter record took for the signal has turned out to be an interferer.
-            held_ = presumed_;
-            held_weights_.resize(0);
-            weights = survey.distortionless(held_);
-        }
-    } else {
-        weights = with_steady_gain(seen->weights, seen->wanted, record.age);
-        gains_ = survey.gains;
-        if (survey.output_sinr(weights) > clear_sinr) {
-            held_weights_ = weights;
-            held_sources_ = survey.subspace.source_vectors();
-        }
-    }
-    report_.update(survey, focus_, found, seen, weights, record);
-    return weights;
-}
-
-/// True if the wanted signal has left, and this source was being rejected while it was there.
-bool Beam::was_interferer(const Survey& survey, const Vector& candidate) const
-{
-    if (held_weights_.size() == 0) {
+    if (sighting.number == sighting_.number || identity_.has_preamble()) {
         return false;
     }
-    const double gain = std::norm(held_weights_.dot(candidate)) * held_.squaredNorm();
-    return gain < rejected_gain && survey.output_sinr(held_weights_) < clear_sinr / 2 &&
-           outside(held_sources_, candidate).squaredNorm() < novelty &&
-           tie * focus_.reach().closeness(candidate) < focus_.reach().closeness(held_.normalized());
+    constexpr double unmoved = 0.998;
+    bool differs =
+        sighting.clear && sighting_.clear && likeness(sighting.vector, sighting_.vector) < unmoved;
+    sighting_ = sighting;
+    if (identity_.consider(sighting, on_record())) {
+        jumped_ = differs = true;
+        choice_.restart();
+        record_gain_ = 1;
+    }
+    return differs;
 }
 
-/// The new weights first take over the old gain and phase exactly. Those then ease towards unit
-/// gain and the look direction's phase, more slowly as the estimates settle.
-Vector Beam::with_steady_gain(const Vector& weights, const Vector& wanted, double age)
+void Beam::consider(const Preamble::Find& find, Preamble& finder)
 {
-    const Vector ideal = wanted * std::polar(presumed_.norm(), std::arg(wanted.dot(presumed_)));
-    const Complex ideal_gain = weights.dot(ideal);
-    const Complex drift = weights.dot(held_) / ideal_gain;
-    const bool same_signal =
-        std::abs(drift) > 1 / greatest_drift && std::abs(drift) < greatest_drift;
-    const double easing = std::clamp(std::sqrt(easing_age / age), least_easing, 1.0);
-    held_ = ideal * (same_signal ? std::pow(drift, 1 - easing) : 1);
-    return weights / held_.dot(weights);
+    const auto weights_at = [&](double frequency) {
+        const double bin = grid_.is_flat() ? 0 : frequency * grid_.size - grid_.first;
+        return scout_.weights.column(std::clamp<Index>(std::lround(bin), 0, grid_.bins - 1));
+    };
+    const double through =
+        identity_.has_preamble() && !jumped_ ? finder.share_through(weights_at) / find.share : 0;
+    jumped_ = identity_.consider(find.vector, find.precision, through) || jumped_;
 }
 
-Status Beam::status() const
+void Beam::learn(const Heard& heard, const Vector& record_weights)
 {
-    return report_.status(focus_, held_.cwiseQuotient(gains_));
+    if (jumped_) {
+        begin_again(heard);
+    }
+    receive(heard.newest, heard);
+    serve(heard, record_weights);
+}
+
+/// The blocks that are still to be served are received anew.
+void Beam::begin_again(const Heard& heard)
+{
+    jumped_ = false;
+    first_ = unsettled_ = std::max<std::int64_t>(heard.newest - std::max(grid_.lookahead, 0), 0);
+    tiles_ = Tiles(grid_, memory_);
+    waveform_ = Waveform(grid_);
+    identity_.rewind(first_);
+    choice_.void_solutions(!identity_.has_preamble() && !identity_.bearing().is_wide());
+    identity_.response(first_, scout_.weights);
+    for (std::int64_t block = first_; block < heard.newest; ++block) {
+        receive(block, heard);
+    }
+}
+
+/// A signal that fills part of the band has that many fewer independent cells. The groups' powers
+/// show that down to the width of one, and the waveform's own correlation beyond.
+double Beam::redundancy() const
+{
+    const double total = spectrum_.sum();
+    const double peakedness = total > 0 ? (spectrum_ / total).squaredNorm() * grid_.groups : 1;
+    return grid_.overlap() * std::max(peakedness, waveform_.redundancy());
+}
+
+Premises Beam::premises(std::int64_t block, const Heard& heard)
+{
+    identity_.response(block, response_);
+    return {response_, identity_.is_flat(), identity_.doubt(), heard.noise, redundancy()};
+}
+
+void Beam::receive(std::int64_t block, const Heard& heard)
+{
+    const Planes& cells = heard.block(block);
+    const Premises given = premises(block, heard);
+    Block& held = own(block);
+    // The last weights have not learnt to cancel this block's signal, so they bound its power. If
+    // that was mostly a new interferer's leak, the solve was too cautious, and is made again.
+    solver_.normalise(scout_.weights, response_);
+    cells.combine(scout_.weights, held.output);
+    held.power = grid_.power(held.output);
+    const double level =
+        identity_.presence().level() > 0 ? identity_.presence().level() : held.power;
+    held.weight = held.power > 0 ? 1 / ((1 + pause_floor) * level) : 0;
+    for (int round = 0; round < most_rounds; ++round) {
+        const double bound = held.power;
+        tiles_.set(block - first_, cells, response_, held.output, held.output, held.weight);
+        if (!(bound > 0)) {
+            break;
+        }
+        const Shape& shape = choice_.shape();
+        solver_.add(shape, tiles_.around(block - first_, shape.length), given, scout_);
+        solver_.run(given, false);
+        cells.combine(scout_.weights, held.output);
+        held.power = grid_.power(held.output);
+        if (held.power > bound / 2 || held.power < level * pause_floor / 3) {
+            break;
+        }
+    }
+    held.weights = scout_.weights;
+    held.predicted.values().setZero(grid_.cells(), 2);
+    held.innovation = held.power;
+    waveform_.push(held.output, identity_.presence().seems_on(held.power));
+    while (waveform_.ready()) {
+        settle(heard);
+    }
+}
+
+void Beam::settle(const Heard& heard)
+{
+    const std::int64_t block = unsettled_++;
+    Block& held = own(block);
+    waveform_.pop(held.output, innovation_);
+    held.predicted.values() = held.output.values() - innovation_.values();
+    held.innovation = grid_.power(innovation_);
+    held.weight =
+        held.power > 0 ? 1 / (held.power + pause_floor * identity_.presence().level()) : 0;
+    identity_.response(block, response_);
+    tiles_.set(block - first_, heard.block(block), response_, held.output, innovation_,
+               held.weight);
+    tiles_.settle();
+    const TileSums& sums = tiles_.of(block - first_);
+    constexpr double remembered = 32;
+    spectrum_ += (tiles_.innovations(sums) - spectrum_) / remembered;
+    identity_.observe(block, sums, held.weights, heard.noise, redundancy());
+}
+
+void Beam::serve(const Heard& heard, const Vector& record_weights)
+{
+    const bool ahead = grid_.lookahead >= 0;
+    const std::int64_t block = heard.newest - std::max(grid_.lookahead, 0);
+    if (block < first_ || !(own(block).power > 0)) {
+        return;
+    }
+    const Block& held = own(block);
+    const Vector unit_weights = record_weights * std::sqrt(grid_.elements);
+    const bool was_on_record = on_record();
+    const Premises given = premises(block, heard);
+    if (ahead) {
+        choice_.solve(block - first_, tiles_, solver_, given, unit_weights);
+    }
+    const bool on = identity_.presence().seems_on(held.power);
+    choice_.judge({heard.block(block), held.predicted, held.innovation, ahead ? held.weight : 0,
+                   on ? 1 : pause_floor, record_holds(block)},
+                  solver_, given);
+    if (on) {
+        report_.add(choice_, heard.noise);
+    }
+    if (!ahead) {
+        choice_.solve(block - first_, tiles_, solver_, premises(block + 1, heard), unit_weights);
+    }
+    choice_.normalise(solver_, response_);
+    keep_gain(ahead ? block : block + 1, unit_weights, was_on_record);
+}
+
+/// A young identity has no better claim than the record that it came from.
+bool Beam::record_holds(std::int64_t block) const
+{
+    constexpr double agreeing = 0.97;
+    return !identity_.bearing().is_wide() &&
+           (identity_.presence().heard() < Presence::patience / 4 ||
+            likeness(sighting_.vector, identity_.vector(block)) > agreeing);
+}
+
+/// Whichever of the record and the response is in force sets the gain for the other.
+void Beam::keep_gain(std::int64_t block, const Vector& record_weights, bool was_on_record)
+{
+    const Vector response = identity_.vector(block);
+    const Complex gain = record_weights.dot(response);
+    constexpr double greatest = 2;
+    if (!on_record() || !(std::abs(gain) > 1 / greatest && std::abs(gain) < greatest)) {
+        return;
+    }
+    if (was_on_record) {
+        record_gain_ *= std::pow(std::abs(record_gain_), -std::min(grid_.span() / memory_, 1.0));
+        identity_.scale(1.0 / (gain * std::conj(record_gain_)));
+    } else {
+        record_gain_ = 1.0 / std::conj(gain);
+    }
+}
+
+bool Beam::is_flat() const
+{
+    return on_record() || (choice_.shape().reach >= grid_.groups && identity_.is_flat());
+}
+
+int Beam::subbands() const
+{
+    return std::max(grid_.size / (choice_.shape().stride * grid_.group_bins), 2);
+}
+
+bool Beam::weights(Planes& result) const
+{
+    result.values() =
+        choice_.solution().weights.values() / static_cast<float>(std::sqrt(grid_.elements));
+    return result.rows() > 0;
+}
+
+bool Beam::is_calm() const
+{
+    constexpr double slight = 0.05; // in the log of the SINR, and as a share of the vector's power
+    return on_record() && choice_.regret() < slight && 2 * identity_.change_in(memory_) < slight;
+}
+
+bool Beam::is_sane() const
+{
+    return identity_.doubt().allFinite() && identity_.vector(0).allFinite() &&
+           choice_.solution().weights.values().abs().sum() < largest_weight;
+}
+
+/// With no look, only the record can find a signal again, so it is needed at the first pause.
+bool Beam::is_independent() const
+{
+    const double pause = identity_.bearing().aim().has_look ? Presence::patience : 0;
+    return identity_.has_preamble() ||
+           (!on_record() && identity_.established() && identity_.presence().unheard() <= pause);
+}
+
+void Beam::amend(Status& status) const
+{
+    report_.amend(status, identity_, choice_, tiles_.length(choice_.shape().length) * grid_.span());
 }
 
 } // namespace gr::rjio::kernel

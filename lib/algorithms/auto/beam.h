@@ -1,39 +1,103 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "algorithms/auto/identity/preamble.h"
+#include "algorithms/auto/identity/waveform.h"
 #include "algorithms/auto/report.h"
 
 namespace gr::rjio::kernel
 {
 
-/// One look direction of `auto`: turns each survey into weights, and keeps their gain steady.
+/// What every beam learns from: the latest blocks, and the noise.
+struct Heard {
+    const std::array<Planes, Tiles::held>& blocks;
+    /// The number of the newest.
+    std::int64_t newest;
+    const NoiseFloor& noise;
+
+    const Planes& block(std::int64_t number) const { return blocks[number % Tiles::held]; }
+};
+
+/// One output of `auto`. Each block is first received with the tiles as they stand. That output
+/// shows who is wanted and what their waveform explains; the tiles are then solved without it.
 class Beam
 {
 public:
-    Beam(const Aim& aim, int beam);
+    /// The aim is this beam's alone. See Identity, Tiles and Choice for the rest.
+    Beam(const Grid& grid, const Aim& aim, double stretch, double memory,
+         std::optional<int> subbands);
 
-    /// A step within the sector keeps the signal, and so its phase. A longer one starts afresh.
-    void steer(const Aim& aim, int beam);
-    /// For a record too short to survey.
-    Vector first_weights(const Matrix& covariance) const;
-    Vector solve(const Survey& survey, const Record& record);
-    Status status() const;
-    const Vector& wanted_vector() const { return held_; }
+    /// Keeps its signal if the new look fits it as well as the last did. False if it cannot.
+    bool steer(const Aim& aim, double stretch);
+    /// True if it is a new one that shows something else than the last.
+    bool consider(const Sighting& sighting);
+    void consider(const Preamble::Find& find, Preamble& finder);
+    /// Learns from the newest block, and makes weights for the one that the grid looks ahead to.
+    void learn(const Heard& heard, const Vector& record_weights);
+
+    /// The acquisition's weights serve as they are, but for record_gain().
+    bool on_record() const { return choice_.on_record(); }
+    /// The factor on the record's weights that keeps the output's gain and phase.
+    Complex record_gain() const { return record_gain_; }
+    /// One vector serves every bin.
+    bool is_flat() const;
+    /// How many tiles as wide as the chosen one would fill the sample rate.
+    int subbands() const;
+    /// A row for each element, over the bins. False if there are none yet.
+    bool weights(Planes& result) const;
+    /// Nothing is changing that the record's weights cannot serve.
+    bool is_calm() const;
+    /// False if rounding has spoilt its state.
+    bool is_sane() const;
+    /// It has its signal in hand, and no use for the record.
+    bool is_independent() const;
+
+    /// Cells to an independent one.
+    double redundancy() const;
+    const Aim& aim() const { return identity_.bearing().aim(); }
+    const Choice& choice() const { return choice_; }
+    void amend(Status& status) const;
 
 private:
-    bool was_interferer(const Survey& survey, const Vector& candidate) const;
-    Vector with_steady_gain(const Vector& weights, const Vector& wanted, double age);
+    struct Block {
+        Planes output;
+        Planes weights;
+        Planes predicted;
+        double power = 0;
+        double innovation = 0;
+        double weight = 0;
+    };
 
-    Focus focus_;
-    Vector presumed_;
-    /// The wanted signal's vector as last seen, scaled to the gain in force.
-    Vector held_;
-    /// The weights and the sources at that time.
-    Vector held_weights_;
-    Matrix held_sources_;
-    bool seen_inside_ = false;
-    Vector gains_;
+    void begin_again(const Heard& heard);
+    void receive(std::int64_t block, const Heard& heard);
+    void settle(const Heard& heard);
+    void serve(const Heard& heard, const Vector& record_weights);
+    bool record_holds(std::int64_t block) const;
+    void keep_gain(std::int64_t block, const Vector& record_weights, bool was_on_record);
+    Premises premises(std::int64_t block, const Heard& heard);
+    Block& own(std::int64_t block) { return blocks_[block % Tiles::held]; }
+
+    Grid grid_;
+    double memory_;
+    Tiles tiles_;
+    Waveform waveform_;
+    Identity identity_;
+    Solver solver_;
+    Choice choice_;
     Report report_;
+    std::array<Block, Tiles::held> blocks_;
+    /// The weights that received the last block.
+    Solution scout_;
+    Planes response_;
+    Planes innovation_;
+    /// The innovation's mean power in each group.
+    RealVector spectrum_;
+    Sighting sighting_;
+    Complex record_gain_ = 1;
+    /// The block that the tiles and the waveform count from, and the next one to be settled.
+    std::int64_t first_ = 0;
+    std::int64_t unsettled_ = 0;
+    bool jumped_ = true;
 };
 
 } // namespace gr::rjio::kernel

@@ -2,33 +2,29 @@
 #pragma once
 
 #include "algorithms/algorithm.h"
-#include "algorithms/auto/estimate.h"
-#include "algorithms/auto/focus.h"
+#include "algorithms/auto/identity/identity.h"
+#include "algorithms/auto/weights/choice.h"
 
 namespace gr::rjio::kernel
 {
 
-/// What a beam tells the user about its last solve.
+/// How well one beam is doing, for the user. Nothing else reads it.
 class Report
 {
 public:
-    /// `seen` is empty if the weights serve no source that the survey shows.
-    void update(const Survey& survey, const Focus& focus, const Identification& found,
-                const std::optional<Estimate>& seen, const Vector& weights, const Record& record);
-    /// `wanted` is the signal's vector as last seen, without the channels' gains.
-    Status status(const Focus& focus, const Vector& wanted) const;
+    Report(const Grid& grid, double memory) : grid_(grid), memory_(memory) {}
+
+    /// After each trial in which the signal seemed to be on.
+    void add(const Choice& choice, const NoiseFloor& noise);
+    /// Corrects and adds to the acquisition's status. `length` is the chosen tile's, in snapshots.
+    void amend(Status& status, const Identity& identity, const Choice& choice, double length) const;
 
 private:
-    std::string warning() const;
-
-    int sources_ = 0;
-    bool present_ = false;
-    std::vector<double> interferers_;
-    double sinr_db_ = std::numeric_limits<double>::quiet_NaN();
-    double model_fit_ = 1;
-    bool distrusted_ = false;
-    /// The azimuth of a source near the look that is being nulled, in whole degrees.
-    std::optional<long> nulled_;
+    Grid grid_;
+    double memory_;
+    /// The mean of log(1 + SINR), and the weight of that mean.
+    double capacity_ = 0;
+    double weight_ = 0;
 };
 
 } // namespace gr::rjio::kernel

@@ -12,15 +12,17 @@ namespace
 /// A list of looks adds an axis of beams to every result, even if it lists only one.
 struct NumpyBeamformer : Beamformer {
     template <typename Algorithm>
-    NumpyBeamformer(const Algorithm& algorithm, const Array& array, py::handle look,
-                    const py::kwargs& options)
-        : Beamformer(algorithm, array, to_looks(look), to_options(options)),
-          listed(to_numbers<double>(look, "look").ndim() > 0)
+    NumpyBeamformer(const Algorithm& algorithm, const Request& request, py::handle look)
+        : Beamformer(algorithm, request.array, request.looks, request.options),
+          listed(!look.is_none() && to_numbers<double>(look, "look").ndim() > 0)
     {
     }
 
     py::object one_or_all(const py::list& values) const
     {
+        if (values.empty()) {
+            return py::none();
+        }
         return listed ? py::object(values) : py::object(values[0]);
     }
 
@@ -154,8 +156,8 @@ std::unique_ptr<NumpyBeamformer> create(py::handle algorithm, py::handle array, 
     const AlgorithmChoice choice = to_algorithm(algorithm);
     return std::visit(
         [&](const auto& chosen) {
-            return std::make_unique<NumpyBeamformer>(chosen, to_array(array, choice), look,
-                                                     options);
+            return std::make_unique<NumpyBeamformer>(
+                chosen, to_request(choice, array, look, options), look);
         },
         choice);
 }
@@ -206,6 +208,7 @@ void bind_beamformer(py::module_& module)
         .def("__copy__", copy_of)
         .def("__deepcopy__", [](const Self& self, py::handle /*memo*/) { return copy_of(self); });
 
-    module.def("create", create, "algorithm"_a, "array"_a, "look"_a = 0.0, help::create);
+    module.def("create", create, "algorithm"_a, "array"_a, "look"_a = unstated_look(),
+               help::create);
     module.attr("ALGORITHMS") = py::tuple(py::cast(algorithms()));
 }

@@ -34,8 +34,9 @@ beamformer_block::sptr make_block(const AlgorithmChoice& algorithm, py::handle a
     take("report_interval", ports.report_interval, "a whole number");
     return std::visit(
         [&](const auto& chosen) {
-            return beamformer_block::make(chosen, to_array(array, algorithm), to_looks(look),
-                                          to_options(keywords), ports);
+            const Request request = to_request(algorithm, array, look, keywords);
+            return beamformer_block::make(chosen, request.array, request.looks, request.options,
+                                          ports);
         },
         algorithm);
 }
@@ -68,6 +69,9 @@ void set_look(Beamformer& beamformer, py::handle look)
 
 py::object one_or_all(const py::sequence& values)
 {
+    if (values.empty()) {
+        return py::none();
+    }
     return values.size() == 1 ? py::object(values[0]) : py::object(values);
 }
 
@@ -150,14 +154,14 @@ void bind_beamformer_blocks(py::module_& module)
                                               const py::kwargs& options) {
                 return make_block(chosen, array, look, options);
             },
-            "array"_a, "look"_a = 0.0, documented(summary, name).c_str());
+            "array"_a, "look"_a = unstated_look(), documented(summary, name).c_str());
     }
     module.def(
         "lcmv",
         [](py::handle array, py::handle look, py::handle algorithm, const py::kwargs& options) {
             return make_block(to_algorithm(algorithm), array, look, options);
         },
-        "array"_a, "look"_a = 0.0, "algorithm"_a = "lcmv-rls",
+        "array"_a, "look"_a = unstated_look(), "algorithm"_a = "lcmv-rls",
         documented(help::lcmv, "lcmv").c_str());
 }
 

@@ -134,18 +134,41 @@ AlgorithmChoice to_algorithm(py::handle algorithm)
     return to_function(algorithm);
 }
 
-Array to_array(py::handle array, const AlgorithmChoice& algorithm)
+py::object unstated_look()
 {
-    if (py::isinstance<Array>(array)) {
-        return array.cast<Array>();
-    }
+    static const py::handle zero = py::float_(0.0).release();
+    return py::reinterpret_borrow<py::object>(zero);
+}
+
+Request to_request(const AlgorithmChoice& algorithm, py::handle array, py::handle look,
+                   const py::dict& keywords)
+{
     const auto* name = std::get_if<std::string>(&algorithm);
-    if (name == nullptr || *name != "power-inversion" || !py::hasattr(array, "__index__") ||
-        py::hasattr(array, "__len__")) {
-        throw py::type_error("array must be an rjio.Array, such as rjio.ula(4); only "
+    const bool is_auto = name != nullptr && *name == "auto";
+    const bool placed = py::isinstance<Array>(array);
+    const bool counted = py::hasattr(array, "__index__") && !py::hasattr(array, "__len__");
+    if (!placed && !(counted && (is_auto || (name != nullptr && *name == "power-inversion")))) {
+        throw py::type_error("array must be an rjio.Array, such as rjio.ula(4); only auto and "
                              "power-inversion can do with the number of elements");
     }
-    return py::module_::import("gnuradio.rjio").attr("ula")(array).cast<Array>();
+    Request request{placed ? array.cast<Array>()
+                           : py::module_::import("gnuradio.rjio").attr("ula")(array).cast<Array>(),
+                    {},
+                    to_options(keywords)};
+    const bool unstated = look.is(unstated_look());
+    if (is_auto &&
+        (look.is_none() || (unstated && (!placed || request.options.count("reference") > 0)))) {
+        request.options["geometry"] = placed;
+    } else if (is_auto && !placed) {
+        throw py::type_error(
+            "a look needs an rjio.Array, such as rjio.ula(4); with only the number "
+            "of elements, leave the look out");
+    } else {
+        request.looks = look.is_none() && name != nullptr && *name == "power-inversion"
+                            ? std::vector<double>{0}
+                            : to_looks(look);
+    }
+    return request;
 }
 
 py::object weights_of(const Beamformer& beamformer, bool beam_axis)

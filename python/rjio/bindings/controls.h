@@ -29,8 +29,17 @@ void change(gr::rjio::Beamformer& beamformer, Method method, const Arguments&...
 /// A name, or a Python function of the covariance and the steering vector.
 using AlgorithmChoice = std::variant<std::string, gr::rjio::WeightsFunction>;
 AlgorithmChoice to_algorithm(py::handle algorithm);
-/// An Array, or just a count of elements if the algorithm uses no geometry.
-gr::rjio::Array to_array(py::handle array, const AlgorithmChoice& algorithm);
+
+struct Request {
+    gr::rjio::Array array;
+    std::vector<double> looks;
+    gr::rjio::Options options;
+};
+/// The default look, 0.0. It is one object, so that a look that was left out can be told from it.
+py::object unstated_look();
+/// The array may be just a count of elements, and the look None, if the algorithm can do without.
+Request to_request(const AlgorithmChoice& algorithm, py::handle array, py::handle look,
+                   const py::dict& keywords);
 
 /// (elements,). A delay adds a first axis of frequency, and `beam_axis` a last one of beams.
 py::object weights_of(const gr::rjio::Beamformer& beamformer, bool beam_axis);

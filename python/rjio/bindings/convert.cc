@@ -14,6 +14,10 @@ using Complex = std::complex<double>;
 Table to_table(py::handle value, const std::string& name)
 {
     const auto numbers = to_numbers<Complex>(value, name);
+    if (name == "reference" && numbers.size() > longest_reference) {
+        throw py::value_error("reference may hold at most " + std::to_string(longest_reference) +
+                              " samples, not " + std::to_string(numbers.size()));
+    }
     if (numbers.ndim() < 1 || numbers.ndim() > 2 ||
         numbers.size() > py::ssize_t{max_elements} * max_elements) {
         throw py::value_error(name + " must be a list or a matrix of at most 256 by 256, not of " +
@@ -59,7 +63,7 @@ Options to_options(const py::dict& keywords)
 std::vector<double> to_looks(py::handle look)
 {
     const auto numbers = to_numbers<double>(look, "look");
-    if (numbers.ndim() > 1 || numbers.size() > max_beams) {
+    if (numbers.ndim() > 1 || numbers.size() > max_beams || numbers.size() == 0) {
         throw py::value_error("look must be an azimuth or a list of at most " +
                               std::to_string(max_beams) + ", not of shape " + shape_of(numbers));
     }

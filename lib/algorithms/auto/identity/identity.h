@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "algorithms/auto/identity/echoes.h"
+#include "algorithms/auto/identity/rivalry.h"
+
+namespace gr::rjio::kernel
+{
+
+/// Who is wanted: the signal's response over time and frequency, and how sure that is. It starts
+/// from a sighting or a preamble, and each step of blocks in which the signal is on corrects it.
+class Identity
+{
+public:
+    /// The aim is one beam's. `stretch` is the sample rate over the radio frequency, or 0.
+    Identity(const Grid& grid, const Aim& aim, double stretch);
+
+    /// False if the signal in hand does not suit the new look.
+    bool steer(const Aim& aim, double stretch);
+    /// `in_force` says that the weights behind the sighting are in use. True if the response has
+    /// jumped, so that what was gathered with the last one is void.
+    bool consider(const Sighting& sighting, bool in_force);
+    /// The same for a preamble's vector, whose error has this precision. `through` is how well the
+    /// beam's own output showed that preamble, against the best filter's.
+    bool consider(const Vector& measured, const Matrix& precision, double through);
+    /// The next block to be observed is this one.
+    void rewind(std::int64_t block);
+    /// Takes each block in turn, with the weights that gave its output.
+    void observe(std::int64_t block, const TileSums& sums, const Planes& weights,
+                 const NoiseFloor& noise, double redundancy);
+    void scale(Complex factor);
+
+    /// A row for each element, over the bins. Its length is near 1.
+    void response(std::int64_t block, Planes& result) const;
+    /// The same at the middle of the band, without echoes.
+    Vector vector(std::int64_t block) const;
+    bool is_flat() const { return echoes_.departure().rows() == 0 && bearing_.is_flat(); }
+    /// The covariance of the response's error.
+    const Matrix& doubt() const { return doubt_; }
+
+    bool has_preamble() const { return has_preamble_; }
+    const Presence& presence() const { return presence_; }
+    const Bearing& bearing() const { return bearing_; }
+    /// The signal has been heard for long enough that a sighting must contend for its place.
+    bool established() const;
+    /// The share of the vector's power that changes in this many snapshots.
+    double change_in(double snapshots) const;
+
+private:
+    Track track_from(const Vector& unit, const Matrix& doubt) const;
+    /// Begins again from a vector with this covariance, both at any scale.
+    void start_from(const Vector& vector, const Matrix& doubt);
+    void step(const NoiseFloor& noise, double redundancy);
+    Evidence hear(const NoiseFloor& noise, double redundancy);
+    void add_anchor(Evidence& evidence) const;
+    void update_doubt();
+
+    Grid grid_;
+    int step_blocks_;
+    Bearing bearing_;
+    Presence presence_;
+    Witness witness_;
+    Track track_;
+    Echoes echoes_;
+    Rivalry rivalry_;
+    /// The mean product of the errors that the last steps showed.
+    Matrix misfit_;
+    Matrix doubt_;
+    /// Over the band, when the signal was last heard.
+    Vector weights_;
+    /// How many of the vector's dimensions the evidence shows.
+    double seen_ = 0;
+    double noise_ = 0;
+    /// The block that the track stands at: the middle of the step being gathered.
+    double time_ = 0;
+    int gathered_ = 0;
+    int heard_steps_ = 0;
+    bool has_preamble_ = false;
+    Planes response_;
+};
+
+} // namespace gr::rjio::kernel

@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "algorithms/auto/weights/solver.h"
+
+#include <algorithm>
+
+namespace gr::rjio::kernel
+{
+namespace
+{
+
+enum Figure { noise, noise_bound, redundancy, freedom, cancelled, figures };
+
+} // namespace
+
+void Solver::add(const Shape& shape, const TileSums& sums, const Premises& premises,
+                 Solution& solution)
+{
+    const bool whole = shape.reach >= grid_.groups;
+    const int stride = whole && premises.flat ? grid_.groups : shape.stride;
+    const int count = (grid_.groups + stride - 1) / stride;
+    jobs_.push_back({count_, count, stride, &solution});
+    if (count_ + count > tiles_.cols()) {
+        tiles_.conservativeResize(sums.rows(), count_ + count);
+        responses_.conservativeResize(grid_.elements, count_ + count);
+        figures_.conservativeResize(count_ + count, figures);
+    }
+    int low = 0;
+    int high = 0;
+    for (int k = 0; k < count; ++k, ++count_) {
+        // A wide tile is the last one with its edges moved.
+        const int first = std::max(k * stride - shape.reach, 0);
+        const int end = std::min((k + 1) * stride + shape.reach, grid_.groups);
+        auto tile = tiles_.col(count_);
+        if (k == 0 || shape.reach <= stride) {
+            tile = sums.col(first);
+            low = first;
+            high = first + 1;
+        } else {
+            tile = tiles_.col(count_ - 1);
+        }
+        for (; high + 1 < end; high += 2) {
+            tile += sums.col(high) + sums.col(high + 1);
+        }
+        for (; high < end; ++high) {
+            tile += sums.col(high);
+        }
+        for (; low < first; ++low) {
+            tile -= sums.col(low);
+        }
+
+        const int own = std::min(stride, grid_.groups - k * stride);
+        const double middle = grid_.middle(k * stride, own);
+        const auto below = static_cast<Index>(std::floor(middle));
+        const auto above = static_cast<Index>(std::ceil(middle));
+        for (Index m = 0; m < grid_.elements; ++m) {
+            responses_(m, count_) =
+                0.5F * (premises.response.at(m, below) + premises.response.at(m, above));
+        }
+        figures_(count_, noise) = premises.noise.known()[k * stride + own / 2];
+        figures_(count_, redundancy) = grid_.redundancy(premises.redundancy, end - first);
+    }
+}
+
+void Solver::run(const Premises& premises, bool with_errors)
+{
+    if (jobs_.empty()) {
+        return;
+    }
+    weights_.resize(responses_.rows(), responses_.cols());
+    simd::solve_tiles({tiles_.data(), grid_.elements, count_, responses_.data(),
+                       &figures_(0, noise), &figures_(0, noise), &figures_(0, redundancy)},
+                      premises.doubt.data(), weights_.data(),
+                      with_errors ? &figures_(0, freedom) : nullptr, &figures_(0, cancelled));
+    for (const Job& job : jobs_) {
+        Solution& solution = *job.solution;
+        spread(job, solution.weights);
+        normalise(solution.weights, premises.response);
+        if (with_errors) {
+            const auto own = figures_.middleRows(job.first, job.count);
+            const auto cells = tiles_.row(tiles_.rows() - 2).segment(job.first, job.count);
+            solution.by_chance =
+                (own.col(freedom) * own.col(redundancy) / cells.transpose().array().max(1e-300))
+                    .mean();
+            solution.by_doubt = own.col(cancelled).mean();
+        }
+    }
+    jobs_.clear();
+    count_ = 0;
+}
+
+/// Straight lines between the tiles' middles keep a null that neighbours share.
+void Solver::spread(const Job& job, Planes& weights) const
+{
+    weights.values().resize(grid_.bins, 2 * Index{grid_.elements});
+    if (job.count == 1) {
+        weights.fill(weights_.col(job.first));
+        return;
+    }
+    const int step = job.stride * grid_.group_bins;
+    const double start = grid_.middle(0, job.stride);
+    const auto first = static_cast<int>(std::ceil(start));
+    const auto offset = static_cast<float>(first - start);
+    const float per_bin = 1.0F / static_cast<float>(step);
+    for (Index part = 0; part < 2 * Index{grid_.elements}; ++part) {
+        const double* source = reinterpret_cast<const double*>(&weights_(0, job.first)) + part;
+        float* target = &weights.values()(0, part);
+        float* const end = target + grid_.bins;
+        auto last = static_cast<float>(*source);
+        target = std::fill_n(target, first, last);
+        for (int k = 1; k < job.count; ++k) {
+            source += 2 * weights_.rows();
+            const auto next = static_cast<float>(*source);
+            const float slope = (next - last) * per_bin;
+            float value = last + offset * slope;
+            for (int n = 0; n < step && target < end; ++n, value += slope) {
+                *target++ = value;
+            }
+            last = next;
+        }
+        std::fill(target, end, last);
+    }
+}
+
+void Solver::normalise(Planes& weights, const Planes& response)
+{
+    response.combine(weights, gains_);
+    float* real = gains_.data();
+    float* imag = real + grid_.bins;
+    for (int bin = 0; bin < grid_.bins; ++bin) {
+        const float scale = 1 / (real[bin] * real[bin] + imag[bin] * imag[bin] + 1e-12F);
+        real[bin] *= scale;
+        imag[bin] *= scale;
+    }
+    weights.multiply(gains_);
+}
+
+} // namespace gr::rjio::kernel
