@@ -94,8 +94,10 @@ def test_each_look_has_its_own_elevation(run):
     array = rjio.uca(7, 0.5)
     np.save("sky.npy", heard(RNG, SENT[1:], 10 * array.steering([30, 30], [10, 70])))
     beams = "--look 30 --elevation 10 --elevation 70 --algorithm lcmv-rls --memory 300"
-    assert run(f"beamform sky.npy --array uca:7:0.5 {beams} -o y.npy")[0] == 0
-    for beam, sent in zip(np.load("y.npy").T, SENT[1:], strict=True):
+    assert run(f"beamform sky.npy --array uca:7:0.5 {beams} -o y.sigmf-data")[0] == 0
+    notes = json.loads(Path("y.sigmf-meta").read_text())["annotations"]
+    assert [note["spatial:signal_bearing"]["elevation"] for note in notes] == [10, 70]
+    for beam, sent in zip(rjio.open_recording("y.sigmf-data").read().T, SENT[1:], strict=True):
         assert fidelity(beam[999:], sent[999:]) > 9
 
 

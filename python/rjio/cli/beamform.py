@@ -260,7 +260,7 @@ def output_of(
         decimate=args.decimate or 1,
         centre=centres[0],
         azimuths=looks,
-        elevation=beams[0].elevation if len({beam.elevation for beam in beams}) == 1 else None,
+        elevation=[beam.elevation for beam in beams],
         heading=array.heading,
         convention=args.convention,
     )

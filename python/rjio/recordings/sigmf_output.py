@@ -65,7 +65,7 @@ def add_bearings(
     metadata: Fields,
     length: int,
     azimuths: Sequence[float],
-    elevation: float | None,
+    elevation: float | Sequence[float | None] | None,
     heading: float | None,
 ) -> None:
     """One for each beam, from boresight."""
@@ -80,14 +80,15 @@ def add_bearings(
         capture["spatial:element_geometry"] = [point] * len(azimuths)
         if heading is not None:
             capture["spatial:aperture_azimuth"] = heading % 360
+    ups = elevation if isinstance(elevation, Sequence) else [elevation] * len(azimuths)
     metadata["annotations"][:0] = [
         {
             "core:sample_start": 0,
             "core:sample_count": length,
             "core:label": f"beam {beam}",
             "spatial:signal_bearing": {"azimuth": azimuth}
-            | ({} if elevation is None else {"elevation": float(elevation)}),
+            | ({} if up is None else {"elevation": float(up)}),
         }
-        for beam, azimuth in enumerate(azimuths)
+        for beam, (azimuth, up) in enumerate(zip(azimuths, ups, strict=True))
         if math.isfinite(azimuth)
     ]

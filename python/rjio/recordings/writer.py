@@ -35,7 +35,7 @@ def open_output(
     decimate: int = 1,
     centre: float = 0.0,
     azimuths: Sequence[float] = (),
-    elevation: float | None = None,
+    elevation: float | Sequence[float | None] | None = None,
     heading: float | None = None,
     convention: str = "rjio",
 ) -> Iterator[Callable[[Samples], None]]:
