@@ -55,6 +55,7 @@ std::size_t Pipeline::step(Snapshots input, std::optional<Snapshots> training, s
 
 void Pipeline::learn_frame()
 {
+    inspector_.mind_offset(std::abs(plan_->tuning.centre()) < plan_->tuning.width());
     if (!adapt_) {
         inspector_.watch(frame_, log_);
     } else if (const Frame* clean = inspector_.pass(frame_, log_)) {
