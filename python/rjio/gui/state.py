@@ -19,6 +19,8 @@ FAULTS = {
     "dc_offset": "A channel has a DC offset.",
     "dead_channel": "A channel is dead, and is left out.",
     "duplicate_channel": "One channel is a copy of another, and is left out.",
+    "unplugged_channel": "A channel shares nothing with the others: is its antenna plugged in?",
+    "roaring_channel": "A channel is far louder than the others, and shares nothing with them.",
 }
 
 
