@@ -6,7 +6,7 @@ flags:
 - python
 - cpp
 parameters:
-- {id: array, label: 'Array, or a count', dtype: raw, default: array, hide: "${ 'none' if type(array) is int else 'part' }"}
+- {id: array, label: Array (or a count), dtype: raw, default: array, hide: "${ 'none' if type(array) is int else 'part' }"}
 - {id: look, label: Look (degrees), dtype: real, default: '0', hide: "${ 'all' if not (not type(array) is int) else 'none' }"}
 - {id: algorithm, label: Algorithm, dtype: enum, default: lcmv-rls, options: [lcmv-rls, lcmv-sg, smi, loaded-smi, wc-soc, robust-capon, reduced-rank, eigenspace, mswf, avf, rjio-batch, delay-sum, power-inversion, function], option_labels: [lcmv-rls, lcmv-sg, smi, loaded-smi, wc-soc, robust-capon, reduced-rank, eigenspace, mswf, avf, rjio-batch, delay-sum, power-inversion, function], hide: none}
 - {id: function, label: Function, dtype: raw, default: 'lambda covariance, steering: numpy.linalg.solve(covariance, steering)', hide: "${ 'all' if not (algorithm == 'function') else 'part' }"}
@@ -22,7 +22,7 @@ parameters:
 - {id: latency, label: Latency (snapshots), dtype: int, default: '0', hide: "${ 'part' if str(latency) == str(0) else 'none' }"}
 - {id: subbands, label: Subbands, category: Tuning, dtype: raw, default: None, hide: "${ 'all' if not (latency or subbands is not None) else 'part' if str(subbands) == str(None) else 'none' }"}
 - {id: adapt, label: Adapt, dtype: bool, default: 'True', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: "${ 'part' if str(adapt) == str(True) else 'none' }"}
-- {id: elevation, label: Elevation (degrees), category: Tuning, dtype: real, default: '0', hide: "${ 'part' if elevation == 0 else 'none' }"}
+- {id: elevation, label: Elevation (degrees), category: Tuning, dtype: raw, default: '0', hide: "${ 'all' if not (not type(array) is int) else 'part' if str(elevation) == str(0) else 'none' }"}
 - {id: memory, label: Memory, category: Tuning, dtype: raw, default: None, hide: "${ 'part' if str(memory) == str(None) else 'none' }"}
 - {id: update_interval, label: Update interval, category: Tuning, dtype: raw, default: None, hide: "${ 'part' if str(update_interval) == str(None) else 'none' }"}
 - {id: vector_input, label: Vector input, dtype: bool, default: 'False', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: part}
@@ -40,7 +40,7 @@ outputs:
 asserts:
 - "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: hasattr(array, 'steering') or type(array) is int, 'array must be the ID of an Antenna Array block, or the number of antennas') }"
 - "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: algorithm != 'function' or __import__('gnuradio.rjio._form_checks').rjio._form_checks.language() == 'python', 'function needs a flowgraph whose output language is Python') }"
-- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: rjio.lcmv(array, look, algorithm=function if algorithm == 'function' else str(algorithm), nulls=nulls, constraints=constraints, derivatives=derivatives, loading=loading, uncertainty=uncertainty, rank=rank, step=step, sample_rate=sample_rate, band=band, latency=latency, subbands=subbands, elevation=elevation, memory=memory, update_interval=update_interval, vector_input=vector_input, training_input=training_input, report_interval=report_interval, **options)) }"
+- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: rjio.lcmv(array, look, algorithm=function if algorithm == 'function' else str(algorithm), nulls=nulls, constraints=constraints, derivatives=derivatives, loading=loading, uncertainty=uncertainty, rank=rank, step=step, sample_rate=sample_rate, band=band, latency=latency, subbands=subbands, elevation=None if type(array) is int else elevation, memory=memory, update_interval=update_interval, vector_input=vector_input, training_input=training_input, report_interval=report_interval, **options)) }"
 templates:
   imports: |-
     from gnuradio import rjio
@@ -63,7 +63,7 @@ templates:
         band=${band},
         latency=${latency},
         subbands=${subbands},
-        elevation=${elevation},
+        elevation=${None if type(array()) is int else elevation},
         memory=${memory},
         update_interval=${update_interval},
         vector_input=${vector_input},
@@ -87,7 +87,7 @@ cpp_templates:
         "${algorithm}",
         ${cpp.array(array())},
         ${cpp.looks(look)},
-        ${cpp.options(dict(nulls=nulls(), constraints=constraints(), derivatives=derivatives(), loading=loading(), uncertainty=uncertainty(), rank=rank(), step=step(), sample_rate=sample_rate(), band=band(), latency=latency(), subbands=subbands(), elevation=elevation(), memory=memory(), update_interval=update_interval(), **options()))},
+        ${cpp.options(dict(nulls=nulls(), constraints=constraints(), derivatives=derivatives(), loading=loading(), uncertainty=uncertainty(), rank=rank(), step=step(), sample_rate=sample_rate(), band=band(), latency=latency(), subbands=subbands(), elevation=None if type(array()) is int else elevation(), memory=memory(), update_interval=update_interval(), **options()))},
         {${vector_input}, ${training_input}, ${report_interval}});
     this->${id}->beamformer().set_adapt(${adapt});
   callbacks:

@@ -8,7 +8,7 @@ flags:
 parameters:
 - {id: array, label: Array, dtype: raw, default: array, hide: part}
 - {id: look, label: Look (degrees), dtype: real, default: '0', hide: "${ 'all' if not (not type(array) is int) else 'none' }"}
-- {id: sector, label: Sector (degrees), dtype: raw, default: None, hide: "${ 'part' if str(sector) == str(None) else 'none' }"}
+- {id: sector, label: Sector (degrees), dtype: raw, default: None, hide: "${ 'all' if not (not type(array) is int and look is not None or sector is not None) else 'part' if str(sector) == str(None) else 'none' }"}
 - {id: rank, label: Rank, dtype: raw, default: None, hide: "${ 'part' if str(rank) == str(None) else 'none' }"}
 - {id: published, label: As published, dtype: bool, default: 'False', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: "${ 'part' if str(published) == str(False) else 'none' }"}
 - {id: diagnostics, label: Rank and loading outputs, dtype: bool, default: 'False', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: part}
@@ -17,7 +17,7 @@ parameters:
 - {id: latency, label: Latency (snapshots), dtype: int, default: '0', hide: "${ 'part' if str(latency) == str(0) else 'none' }"}
 - {id: subbands, label: Subbands, category: Tuning, dtype: raw, default: None, hide: "${ 'all' if not (latency or subbands is not None) else 'part' if str(subbands) == str(None) else 'none' }"}
 - {id: adapt, label: Adapt, dtype: bool, default: 'True', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: "${ 'part' if str(adapt) == str(True) else 'none' }"}
-- {id: elevation, label: Elevation (degrees), category: Tuning, dtype: real, default: '0', hide: "${ 'part' if elevation == 0 else 'none' }"}
+- {id: elevation, label: Elevation (degrees), category: Tuning, dtype: raw, default: '0', hide: "${ 'all' if not (not type(array) is int) else 'part' if str(elevation) == str(0) else 'none' }"}
 - {id: memory, label: Memory, category: Tuning, dtype: raw, default: None, hide: "${ 'part' if str(memory) == str(None) else 'none' }"}
 - {id: update_interval, label: Update interval, category: Tuning, dtype: raw, default: None, hide: "${ 'part' if str(update_interval) == str(None) else 'none' }"}
 - {id: vector_input, label: Vector input, dtype: bool, default: 'False', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: part}
@@ -36,7 +36,7 @@ outputs:
 - {domain: message, id: status, optional: true}
 asserts:
 - "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: hasattr(array, 'steering'), 'array must be the ID of an Antenna Array block') }"
-- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: rjio.rjio_sg(array, look, sector=sector, rank=rank, published=published, sample_rate=sample_rate, band=band, latency=latency, subbands=subbands, elevation=elevation, memory=memory, update_interval=update_interval, vector_input=vector_input, training_input=training_input, report_interval=report_interval, **options)) }"
+- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: rjio.rjio_sg(array, look, sector=sector, rank=rank, published=published, sample_rate=sample_rate, band=band, latency=latency, subbands=subbands, elevation=None if type(array) is int else elevation, memory=memory, update_interval=update_interval, vector_input=vector_input, training_input=training_input, report_interval=report_interval, **options)) }"
 templates:
   imports: from gnuradio import rjio
   make: |-
@@ -50,7 +50,7 @@ templates:
         band=${band},
         latency=${latency},
         subbands=${subbands},
-        elevation=${elevation},
+        elevation=${None if type(array()) is int else elevation},
         memory=${memory},
         update_interval=${update_interval},
         vector_input=${vector_input},
@@ -75,7 +75,7 @@ cpp_templates:
         "rjio-sg",
         ${cpp.array(array())},
         ${cpp.looks(look)},
-        ${cpp.options(dict(sector=sector(), rank=rank(), published=published(), sample_rate=sample_rate(), band=band(), latency=latency(), subbands=subbands(), elevation=elevation(), memory=memory(), update_interval=update_interval(), **options()))},
+        ${cpp.options(dict(sector=sector(), rank=rank(), published=published(), sample_rate=sample_rate(), band=band(), latency=latency(), subbands=subbands(), elevation=None if type(array()) is int else elevation(), memory=memory(), update_interval=update_interval(), **options()))},
         {${vector_input}, ${training_input}, ${report_interval}});
     this->${id}->beamformer().set_adapt(${adapt});
   callbacks:

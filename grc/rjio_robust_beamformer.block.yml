@@ -6,15 +6,16 @@ flags:
 - python
 - cpp
 parameters:
-- {id: array, label: Array, dtype: raw, default: array, hide: part}
+- {id: array, label: Array (or a count), dtype: raw, default: array, hide: "${ 'none' if type(array) is int else 'part' }"}
 - {id: look, label: Look (degrees), dtype: raw, default: '0', hide: "${ 'all' if not (not type(array) is int) else 'none' }"}
-- {id: sector, label: Sector (degrees), dtype: raw, default: None, hide: "${ 'part' if str(sector) == str(None) else 'none' }"}
+- {id: reference, label: Preamble, dtype: raw, default: None, hide: "${ 'part' if str(reference) == str(None) else 'none' }"}
+- {id: sector, label: Sector (degrees), dtype: raw, default: None, hide: "${ 'all' if not (not type(array) is int and look is not None or sector is not None) else 'part' if str(sector) == str(None) else 'none' }"}
 - {id: sample_rate, label: Sample rate (Hz), dtype: raw, default: None, hide: "${ 'part' if str(sample_rate) == str(None) else 'none' }"}
 - {id: band, label: 'Band (low, high)', dtype: raw, default: None, hide: "${ 'part' if str(band) == str(None) else 'none' }"}
 - {id: latency, label: Latency (snapshots), dtype: int, default: '0', hide: "${ 'part' if str(latency) == str(0) else 'none' }"}
 - {id: subbands, label: Subbands, category: Tuning, dtype: raw, default: None, hide: "${ 'all' if not (latency or subbands is not None) else 'part' if str(subbands) == str(None) else 'none' }"}
 - {id: adapt, label: Adapt, dtype: bool, default: 'True', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: "${ 'part' if str(adapt) == str(True) else 'none' }"}
-- {id: elevation, label: Elevation (degrees), category: Tuning, dtype: real, default: '0', hide: "${ 'part' if elevation == 0 else 'none' }"}
+- {id: elevation, label: Elevation (degrees), category: Tuning, dtype: raw, default: '0', hide: "${ 'all' if not (not type(array) is int) else 'part' if str(elevation) == str(0) else 'none' }"}
 - {id: memory, label: Memory, category: Tuning, dtype: raw, default: None, hide: "${ 'part' if str(memory) == str(None) else 'none' }"}
 - {id: update_interval, label: Update interval, category: Tuning, dtype: raw, default: None, hide: "${ 'part' if str(update_interval) == str(None) else 'none' }"}
 - {id: vector_input, label: Vector input, dtype: bool, default: 'False', options: ['True', 'False'], option_labels: ['Yes', 'No'], hide: part}
@@ -26,24 +27,25 @@ inputs:
 - {label: train, domain: stream, dtype: complex, vlen: "${ (min(max(array, 1), 256) if type(array) is int else getattr(array, 'elements', 1)) if vector_input else 1 }", multiplicity: "${ 1 if vector_input else min(max(array, 1), 256) if type(array) is int else getattr(array, 'elements', 1) }", hide: '${ not training_input }'}
 - {domain: message, id: command, optional: true}
 outputs:
-- {label: out, domain: stream, dtype: complex, multiplicity: "${ len(look) if hasattr(look, '__len__') else 1 }"}
+- {label: out, domain: stream, dtype: complex, multiplicity: "${ len(look) if hasattr(look, '__len__') and not type(array) is int and look is not None else 1 }"}
 - {domain: message, id: weights, optional: true}
 - {domain: message, id: status, optional: true}
 asserts:
-- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: hasattr(array, 'steering'), 'array must be the ID of an Antenna Array block') }"
-- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: rjio.robust_beamformer(array, look, sector=sector, sample_rate=sample_rate, band=band, latency=latency, subbands=subbands, elevation=elevation, memory=memory, update_interval=update_interval, vector_input=vector_input, training_input=training_input, report_interval=report_interval, **options)) }"
+- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: hasattr(array, 'steering') or type(array) is int, 'array must be the ID of an Antenna Array block, or the number of antennas') }"
+- "${ __import__('gnuradio.rjio._form_checks').rjio._form_checks.explain(lambda: rjio.robust_beamformer(array, None if type(array) is int else look, reference=reference, sector=sector, sample_rate=sample_rate, band=band, latency=latency, subbands=subbands, elevation=None if type(array) is int else elevation, memory=memory, update_interval=update_interval, vector_input=vector_input, training_input=training_input, report_interval=report_interval, **options)) }"
 templates:
   imports: from gnuradio import rjio
   make: |-
     rjio.robust_beamformer(
         ${array},
-        ${look},
+        ${None if type(array()) is int else look},
+        reference=${reference},
         sector=${sector},
         sample_rate=${sample_rate},
         band=${band},
         latency=${latency},
         subbands=${subbands},
-        elevation=${elevation},
+        elevation=${None if type(array()) is int else elevation},
         memory=${memory},
         update_interval=${update_interval},
         vector_input=${vector_input},
@@ -53,7 +55,7 @@ templates:
     )
     self.${id}.set_adapt(${adapt})
   callbacks:
-  - set_look(${look})
+  - set_look(${None if type(array()) is int else look})
   - set_sector(${sector})
   - set_sample_rate(${sample_rate})
   - set_band(${band})
@@ -67,12 +69,12 @@ cpp_templates:
     this->${id} = gr::rjio::beamformer_block::make(
         "auto",
         ${cpp.array(array())},
-        ${cpp.looks(look)},
-        ${cpp.options(dict(sector=sector(), sample_rate=sample_rate(), band=band(), latency=latency(), subbands=subbands(), elevation=elevation(), memory=memory(), update_interval=update_interval(), **options()))},
+        ${cpp.looks(look, type(array()) is not int)},
+        ${cpp.options(dict(reference=reference(), sector=sector(), sample_rate=sample_rate(), band=band(), latency=latency(), subbands=subbands(), elevation=None if type(array()) is int else elevation(), memory=memory(), update_interval=update_interval(), geometry=False if type(array()) is int else None, **options()))},
         {${vector_input}, ${training_input}, ${report_interval}});
     this->${id}->beamformer().set_adapt(${adapt});
   callbacks:
-  - <% from gnuradio.rjio import _companion as cpp %>beamformer().set_looks(${cpp.looks(look)})
+  - <% from gnuradio.rjio import _companion as cpp %>beamformer().set_looks(${cpp.looks(look, type(array()) is not int)})
   - <% from gnuradio.rjio import _companion as cpp %>beamformer().set_adapt(${cpp.truth(adapt)})
   - "<% from gnuradio.rjio import _companion as cpp %>beamformer().set_band(${cpp.optional(band, 'gr::rjio::Band')})"
   - "<% from gnuradio.rjio import _companion as cpp %>beamformer().set_sector(${cpp.optional(sector, 'double')})"
@@ -84,9 +86,13 @@ cpp_templates:
     'True': 'true'
     'False': 'false'
 documentation: |-
-  Gives the signal that comes from about the look direction, with the interference removed, although the direction and the array's calibration are wrong. There is nothing to tune. Start with this block.
+  Gives the wanted signal with the interference removed. There is nothing to tune. Start with this block, and say in one of three ways which signal you want.
 
-  Look is one azimuth, or a list with an output for each. Sector is the doubt either side of it: anything further out is taken for interference. With None it follows the beamwidth, and the beam follows a signal that moves.
+  By its direction: Look is one azimuth, which may be a little wrong, or a list with an output for each; Elevation may then be a list too. Sector is the doubt either side of the look: anything further out is taken for interference. With None it follows the beamwidth, and the beam follows a signal that moves.
+
+  As the strongest in the band: set Look to None, or give the number of antennas in place of an array. They then need no known layout and no calibration.
+
+  By its Preamble: the samples that it is known to send, at this sample rate, such as rjio.open_recording('preamble.cf32', 1).read().ravel(). It needs no array and no look either. A reference tag marks each preamble on the output.
 
   Band is where the signal is, such as (380e3, 580e3): in Hz from the centre, or in cycles a sample with no sample rate. Only that is learnt from; filter the output to it. Latency is the most delay that you accept, and buys weights that vary with frequency: try 4096 against echoes, uneven receivers or a crowded band. Subbands fixes their number.
 

@@ -146,6 +146,33 @@ def narrow_station(window):
     print(window.message.text())
 
 
+def no_array(window):
+    """Stations 80 kHz wide, at -300 and 200 kHz. The second is 25 dB over the noise in its band."""
+    controls, table = window.controls, window.table
+    yield lambda: near([np.mean(signal.band) for signal in table.signals], [-300e3, 200e3], 3e3)
+    assert not any(part.isVisible() for part in (controls.look, controls.sector, window.pattern))
+    assert table.isColumnHidden(table.COLUMNS.index("Azimuth"))
+    click(spot(window.band_view, window.band_view.waterfall, 200, 0.1))
+    yield lambda: near([controls.low.value(), controls.high.value()], [160, 240], 6)
+    yield lambda: near(window.state().sinr_db, 25 + 6, 2)
+    yield lambda: [index.row() for index in table.selectionModel().selectedRows()] == [1]
+    assert "its strongest signal" in window.message.text()
+
+
+def preamble(window):
+    """Its sender is at 20 degrees, and a jammer at -35."""
+    yield lambda: "sends the preamble" in window.message.text()
+    yield lambda: near(window.pattern.interferers.xData, [-35], 1)
+    yield lambda: np.interp(-35, *window.pattern.pattern.getData()) < -30
+    assert np.interp(20, *window.pattern.pattern.getData()) > -3
+    assert not window.controls.look.isVisible()
+
+
+def no_preamble(window):
+    yield pause(2)
+    yield lambda: "The preamble has not been heard" in window.message.text()
+
+
 def faulty(window):
     """Stretches of NaN and of silence, a dead channel, and no sample rate."""
     yield lambda: "not numbers" in window.message.text() and "dead" in window.message.text()

@@ -31,7 +31,12 @@ from form import (
     switch,
 )
 
-SECTOR = Field("sector", "Sector (degrees)", live=True)
+LOOK = Field("look", "Look (degrees)", "real", 0, "", True, f"not {COUNTED}", live=True)
+#: `auto` can also do with a list of them, or with none.
+ANY_LOOK = replace(LOOK, dtype="raw", needs_array=True)
+AIMED = f"not {COUNTED} and look is not None"
+SECTOR = only_if(AIMED, "sector", "Sector (degrees)", live=True)
+REFERENCE = Field("reference", "Preamble")
 ADAPT = switch("adapt", "Adapt", True, live=True, keyword=False)
 LATENCY = Field("latency", "Latency (snapshots)", "int", 0)
 SUBBANDS = only_if("latency", "subbands", "Subbands", tab="Tuning")
@@ -42,7 +47,15 @@ PORTS = [
     Field("report_interval", "Report interval", "int", 8192, "Tuning", on_canvas=False),
 ]
 TUNING = [
-    Field("elevation", "Elevation (degrees)", "real", 0, "Tuning"),
+    Field(
+        "elevation",
+        "Elevation (degrees)",
+        "raw",
+        0,
+        "Tuning",
+        applies=f"not {COUNTED}",
+        needs_array=True,
+    ),
     Field("memory", "Memory", tab="Tuning"),
     Field("update_interval", "Update interval", tab="Tuning"),
 ]
@@ -72,19 +85,22 @@ def beamformer(
     documentation: str,
     **settings: Any,
 ) -> dict[str, Any]:
-    look_type = "raw" if algorithm == "auto" else "real"
     chosen = [algorithm] if isinstance(algorithm, Field) else []
+    looks, geometry = "${cpp.looks(look)}", ""
+    if algorithm == "auto":  # C++ takes a stand-in for the array, and is told that it is one
+        looks = "${cpp.looks(look, type(array()) is not int)}"
+        geometry = "geometry=False if type(array()) is int else None, "
     cpp = cpp_templates(
         "beamformer_block",
         [
             '"${algorithm}"' if chosen else f'"{algorithm}"',
             "${cpp.array(array())}",
-            "${cpp.looks(look)}",
-            cpp_options([*own, *FREQUENCIES, *TUNING], "**options()"),
+            looks,
+            cpp_options([*own, *FREQUENCIES, *TUNING], f"{geometry}**options()"),
             "{${vector_input}, ${training_input}, ${report_interval}}",
         ],
         [
-            "beamformer().set_looks(${cpp.looks(look)})",
+            f"beamformer().set_looks({looks})",
             "beamformer().set_adapt(${cpp.truth(adapt)})",
             "beamformer().set_band(${cpp.optional(band, 'gr::rjio::Band')})",
             *["beamformer().set_sector(${cpp.optional(sector, 'double')})"] * (SECTOR in own),
@@ -95,8 +111,8 @@ def beamformer(
         name,
         label,
         [
-            ARRAY_OR_COUNT if chosen else ARRAY,
-            Field("look", "Look (degrees)", look_type, 0, "", True, f"not {COUNTED}", live=True),
+            ARRAY_OR_COUNT if chosen or algorithm == "auto" else ARRAY,
+            ANY_LOOK if algorithm == "auto" else LOOK,
             *chosen,
             *own,
             *FREQUENCIES,
@@ -160,16 +176,27 @@ ROBUST = beamformer(
     "robust_beamformer",
     "Robust Beamformer",
     "auto",
-    [SECTOR],
-    [stream("out", multiplicity="${ len(look) if hasattr(look, '__len__') else 1 }")],
+    [REFERENCE, SECTOR],
+    [
+        stream(
+            "out", multiplicity=f"${{ len(look) if hasattr(look, '__len__') and {AIMED} else 1 }}"
+        )
+    ],
     """
-    Gives the signal that comes from about the look direction, with the interference removed,
-    although the direction and the array's calibration are wrong. There is nothing to tune. Start
-    with this block.
+    Gives the wanted signal with the interference removed. There is nothing to tune. Start with this
+    block, and say in one of three ways which signal you want.
 
-    Look is one azimuth, or a list with an output for each. Sector is the doubt either side of it:
-    anything further out is taken for interference. With None it follows the beamwidth, and the beam
-    follows a signal that moves.
+    By its direction: Look is one azimuth, which may be a little wrong, or a list with an output for
+    each; Elevation may then be a list too. Sector is the doubt either side of the look: anything
+    further out is taken for interference. With None it follows the beamwidth, and the beam follows
+    a signal that moves.
+
+    As the strongest in the band: set Look to None, or give the number of antennas in place of an
+    array. They then need no known layout and no calibration.
+
+    By its Preamble: the samples that it is known to send, at this sample rate, such as
+    rjio.open_recording('preamble.cf32', 1).read().ravel(). It needs no array and no look either. A
+    reference tag marks each preamble on the output.
     """,
 )
 
@@ -217,9 +244,10 @@ CONSOLE = block(
     "console",
     "QT GUI Beamformer Console",
     [
-        ARRAY,
+        ARRAY_OR_COUNT,
         Field("sample_rate", "Sample rate (Hz)", "real", "samp_rate", on_canvas=True),
-        Field("look", "Look (degrees)", "real", 0, on_canvas=True, live=True),
+        ANY_LOOK,
+        REFERENCE,
         BAND,
         SECTOR,
         replace(LATENCY, default=4096),
@@ -242,7 +270,8 @@ CONSOLE = block(
     it.
 
     The fields, and the command, weights and status ports, are the Robust Beamformer's. Look and
-    Band are where it starts. Connect tuning to the freq port of a Frequency Xlating FIR Filter, and
+    Band are where it starts. With no look it hides the steering, and with no array every direction.
+    Connect tuning to the freq port of a Frequency Xlating FIR Filter, and
     that follows the band's centre.
 
     Sound and Volume are also where it starts; with no sound device it says so, and runs on. The
@@ -253,8 +282,12 @@ CONSOLE = block(
     positional=["array"],
     afterwards="self.${id}.set_adapt(${adapt})",
     checked_by="rjio.lcmv",  # a widget needs a running Qt
+    later="reference",  # power-inversion has an option of that name
     unchecked=["audio", "volume", "folder"],
-    rules={"0 <= volume <= 1": "volume must be from 0 to 1"},
+    rules={
+        "0 <= volume <= 1": "volume must be from 0 to 1",
+        "not hasattr(look, '__len__')": "look must be one azimuth, or None",
+    },
 )
 
 BLOCKS = [ROBUST, rjio("sg", "stochastic gradient"), rjio("rls", "least squares"), LCMV, CONSOLE]

@@ -35,6 +35,8 @@ class Field:
     keyword: bool = True
     #: An option that stands for whatever another field, of the same name, holds.
     other: str = ""
+    #: Whether the block gets None in its place once the array is only a count.
+    needs_array: bool = False
 
     def parameter(self) -> dict[str, Any]:
         parameter = {
@@ -72,6 +74,8 @@ class Field:
 
     def code(self) -> str:
         """As the generated program has it."""
+        if self.needs_array:
+            return f"${{None if type(array()) is int else {self.id}}}"
         if self.choices and "off" in self.choices:
             return f"${{None if {self.id} == 'off' else repr(str({self.id}))}}"
         if self.other:
@@ -82,6 +86,8 @@ class Field:
 
     def value(self, call: str = "") -> str:
         """As a check has it or, with `call` of (), a template."""
+        if self.needs_array:
+            return f"None if type(array{call}) is int else {self.id}{call}"
         if self.other:
             return f"{self.other} if {self.id} == '{self.other}' else str({self.id})"
         return f"str({self.id})" if self.dtype == "enum" else self._unless_blank(self.id + call)
@@ -109,7 +115,7 @@ def only_if(condition: str, id: str, label: str, **settings: Any) -> Field:
 ARRAY = Field("array", "Array", default="array", on_canvas=False, keyword=False)
 COUNTED = "type(array) is int"
 #: For a block that can do with the number of antennas.
-ARRAY_OR_COUNT = replace(ARRAY, label="Array, or a count", on_canvas=COUNTED)
+ARRAY_OR_COUNT = replace(ARRAY, label="Array (or a count)", on_canvas=COUNTED)
 ELEMENTS = f"min(max(array, 1), 256) if {COUNTED} else getattr(array, 'elements', 1)"
 SAMPLE_RATE = Field("sample_rate", "Sample rate (Hz)")
 BAND = Field("band", "Band (low, high)", live=True)
@@ -186,18 +192,23 @@ def block(
     rules: Mapping[str, str] | None = None,
     flags: Sequence[str] = (),
     cpp: dict[str, Any] | None = None,
+    later: str = "",
 ) -> dict[str, Any]:
     """The block file of rjio.`name`.
 
     The form is checked by making the block, or by calling `checked_by` in its place ("" for
     neither), without the fields in `unchecked`. `rules` adds conditions, each with its sentence.
+    `later` is a field that released flowgraphs may name in More options, which then wins.
     """
     by_id = {field.id: field for field in fields}
-    keywords = [field for field in fields if field.keyword and field.id not in positional]
+    keywords = [field for field in fields if field.keyword and field.id not in (*positional, later)]
     code = [by_id[id].code() for id in positional] + [f"{f.id}={f.code()}" for f in keywords]
     values = [by_id[id].value() for id in positional]
     values += [f"{field.id}={field.value()}" for field in keywords if field.id not in unchecked]
-    if MORE_OPTIONS in fields:
+    if MORE_OPTIONS in fields and later:
+        code.append(f"**(dict({later}=${{{later}}}) | ${{options}})")
+        values.append(f"**(dict({later}={later}) | options)")
+    elif MORE_OPTIONS in fields:
         code.append("**${options}")
         values.append("**options")
     make = f"rjio.{name}(\n" + "".join(f"    {argument},\n" for argument in code) + ")"

@@ -31,8 +31,10 @@ def array(value: Array | int) -> str:
     return f"gr::rjio::Array::restore({positions}, {frequency}, {number(value.speed)}, {heading})"
 
 
-def looks(expression: Any) -> str:
+def looks(expression: Any, aimed: bool = True) -> str:
     """Keeps a single look as it was typed, so that a variable in it stays live."""
+    if expression() is None or not aimed:
+        return "std::vector<double>{}"
     if np.ndim(expression()) == 0:
         return f"std::vector<double>{{double({expression})}}"
     return f"std::vector<double>{braces(map(number, expression()))}"

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+import soundfile
 from flowgraphs import compiled, output_of, window
 from gnuradio import rjio
 from support import ROOT, Mixture, command
@@ -87,6 +88,39 @@ def test_the_noise_canceller_learns_the_path_from_the_noise_antenna(tmp_path):
     kept = "abs(top.canceller.weights_at(5e3)[0] - 1) < 0.01"
     condition = f"{kept} and max({left} for f in (-20e3, -5e3, 10e3, 20e3)) < 0.03"
     assert window(compiled(tmp_path, "hf_noise"), condition).wait() == 0
+
+
+def test_diversity_seldom_falls_below_the_better_antenna(tmp_path):
+    """The plot's three traces go to a file, for ten seconds."""
+    file = {"file": str(tmp_path / "snr.wav"), "nchan": "3", "bits_per_sample1": "FORMAT_FLOAT"}
+    changes = {
+        "throttle": {"id": "blocks_head", "num_items": "480000"},
+        "sinr": {"id": "blocks_wavfile_sink", "samp_rate": "8000", **file},
+    }
+    headless = {"generate_options": "no_gui", "run_options": "run"}
+    output_of(compiled(tmp_path, "diversity", headless, **changes))
+    first, second, both = soundfile.read(tmp_path / "snr.wav")[0].T
+    gain = both - np.maximum(first, second)
+    assert np.median(gain) > 0.3
+    assert np.percentile(gain, 5) > -3
+
+
+def test_gnu_radios_ofdm_packets_get_through_only_with_the_beamformer(tmp_path):
+    said = output_of(compiled(tmp_path, "ofdm_link"))
+    alone, combined = map(int, re.findall(r"(\d+) of 250 packets", said))
+    assert alone == 0
+    assert combined > 225
+
+
+def test_the_pluto_example_fixes_both_gains_and_combines_the_two_antennas(tmp_path):
+    """Each antenna has an SNR of 20 dB, so the two together have 23."""
+    np.save(tmp_path / "x.npy", Mixture(((10, 0),), 2, 20, 100_000, gains=[1, 1j]).x)
+    script = compiled(tmp_path, "pluto")
+    script.write_text(f"import pluto_stand_in\n{script.read_text()}")
+    fixed = "{('set_gain_mode', k, 'manual') for k in (0, 1)} <= {*top.source.calls}"
+    clean = "abs(top.console.qwidget().state().sinr_db - 23) < 1"
+    hidden = "not top.console.qwidget().pattern.isVisible()"
+    assert window(script, f"{fixed} and {clean} and {hidden}", f"uri={tmp_path}/x.npy").wait() == 0
 
 
 def test_the_live_example_shows_its_controls_at_work(tmp_path):

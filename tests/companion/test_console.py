@@ -13,9 +13,9 @@ from gnuradio.rjio.gui.survey import Row
 from support import LINE, ROOT, Mixture, command
 
 
-def played(folder, scenario, x, *arguments):
+def played(folder, scenario, x, *arguments, array=("--array", "ula:4:0.5")):
     np.save(folder / "x.npy", x)
-    call = [ROOT / "tests/drive_console.py", scenario, "x.npy", "--array", "ula:4:0.5", *arguments]
+    call = [ROOT / "tests/drive_console.py", scenario, "x.npy", *array, *arguments]
     result = subprocess.run(
         [*XVFB, sys.executable, *call], cwd=folder, stdout=subprocess.PIPE, text=True, timeout=300
     )
@@ -71,6 +71,22 @@ def test_a_station_is_heard_and_recorded_and_a_missing_device_is_named(
         assert np.median([tone_db(part, 1 / 48) for part in np.split(heard, 10)]) > 25
 
 
+def test_with_no_array_a_click_takes_a_band_and_no_direction_is_shown(tmp_path):
+    scene = Mixture(((20, 0), (-35, 20)), 4, snr=14, length=1 << 17, gains=[1, -1j, 1j, -1])
+    inside = abs(np.fft.fftfreq(len(scene.x), 1e-3)[:, None] - [200, -300]) < 40
+    spectra = np.fft.fft(scene.waveforms, axis=0) * inside / np.sqrt(inside.mean(axis=0))
+    scene.waveforms = np.fft.ifft(spectra, axis=0)
+    said = played(tmp_path, "no_array", scene.mixed(1), "--sample-rate", "1M", array=())
+    assert "beamform --band 1" in said
+
+
+@pytest.mark.parametrize("sent", [True, False])
+def test_a_preamble_picks_the_weaker_signal_or_is_reported_missing(tmp_path, sent):
+    scene = Mixture(((20, 0), (-35, 20)), 4, length=1 << 15)
+    np.save(tmp_path / "known.npy", scene.waveforms[1000:1256, 0][:: 1 if sent else -1])
+    played(tmp_path, "preamble" if sent else "no_preamble", scene.x, "--reference", "known.npy")
+
+
 def test_faulty_input_is_named_and_still_drawn(tmp_path):
     x = Mixture(elements=4, length=150_000).x
     x[20_000:21_000], x[50_000:90_000], x[:, 3] = np.nan, 0, 0
@@ -92,6 +108,13 @@ def test_view_refuses_sound_without_a_sample_rate(tmp_path):
     result = command("view", tmp_path / "x.npy", *options, env=unseen, timeout=60)
     assert result.returncode == 2
     assert "sound needs the sample rate" in result.stderr
+
+
+def test_with_no_array_each_occupied_band_is_listed_once():
+    power = np.ones(100)
+    power[10:20], power[21], power[70:74] = 1e4, 10, 10
+    bands = [signal.band for signal in Row.of_power(power).signals(100)]
+    assert np.ravel(bands) == pytest.approx([-40.5, -30.5, 19.5, 23.5])
 
 
 def test_view_without_a_display_says_so(tmp_path):

@@ -46,7 +46,11 @@ def test_every_form_is_valid_as_it_comes(id):
         ("array", "spacing", "-1", "Spacing must be"),
         ("array", "spacing", "half", "Spacing must be a number, not 'half'."),
         ("array", "order", "[0, 0]", "Channel order must"),
-        ("robust_beamformer", "array", "5", "Array must be the ID of an Antenna Array block."),
+        ("rjio_rls", "array", "5", "Array must be the ID of an Antenna Array block."),
+        ("robust_beamformer", "array", "'five'", "Array must be the ID of an"),
+        ("robust_beamformer", "reference", "[1, 1j]", "Preamble "),
+        ("console", "look", "[0, 20]", "Look must be one azimuth"),
+        ("console", "volume", "2", "Volume must be from 0 to 1."),
         ("robust_beamformer", "memory", "0", "Memory must be"),
         ("robust_beamformer", "report_interval", "0", "Report interval must be at least 1, not 0."),
         ("robust_beamformer", "band", "(0.2, 0.7)", "Band "),
@@ -96,6 +100,36 @@ def test_a_length_is_drawn_as_typed_with_its_unit_and_may_use_variables(tmp_path
         loaded("headless", **changes).get_block("array").params["spacing"].name.endswith("(metres)")
     )
     assert float(output_of(compiled(tmp_path, "headless", **changes))) == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize(
+    ("changes", "hidden", "look"),
+    [
+        ({"array": "4"}, {"look", "sector", "elevation"}, "None"),
+        ({"look": "None"}, {"sector"}, "None"),
+        ({}, set(), "10.0"),
+    ],
+)
+def test_what_needs_a_direction_is_hidden_without_one_and_the_block_gets_none(
+    tmp_path, changes, hidden, look
+):
+    block = loaded("headless", beamformer=changes).get_block("beamformer")
+    assert {"look", "sector", "elevation"} - shown(block) == hidden
+    report = {"code": "print(self.beamformer.look())"}
+    said = output_of(compiled(tmp_path, "headless", beamformer=changes, report=report))
+    assert said.splitlines()[-1] == look
+
+
+def test_each_look_may_have_its_own_elevation():
+    changes = {"array": {"shape": "uca"}, "beamformer": {"elevation": "[10, 60]"}}
+    assert complaints(loaded("two_beams", **changes)) == []
+    changes["beamformer"]["elevation"] = "[10, 60, 70]"
+    assert [field for field, _ in complaints(loaded("two_beams", **changes))] == ["elevation"]
+
+
+def test_a_released_console_may_still_name_its_reference_element_in_more_options():
+    console = {"algorithm": "power-inversion", "options": "{'reference': 1}"}
+    assert complaints(loaded("live", console=console)) == []
 
 
 def test_a_measured_arrays_file_sets_the_ports_and_the_steering(tmp_path, monkeypatch):

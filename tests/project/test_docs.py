@@ -166,6 +166,8 @@ def test_snippets_and_commands_do_what_the_page_says(page, tmp_path, monkeypatch
     monkeypatch.chdir(tmp_path)
     np.save("capture.npy", CAPTURE.x)
     np.save("pair.npy", np.tile(CAPTURE.waveforms @ [[1, 0], [10j, 10]], (4, 1)))
+    np.save("two.npy", Mixture(((20, 0),), 2).x)
+    np.save("preamble.npy", CAPTURE.waveforms[200:456, 0])
     np.save("noise.npy", Mixture(((0, 0),), 4).x)
     write_walk()
     if "kraken://" in page.read_text():

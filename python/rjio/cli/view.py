@@ -16,8 +16,15 @@ from .._loader import ALGORITHMS
 from .._types import Values
 from ..audio import MODES
 from ..recordings.source import ChunkSource, recording_source
-from .beamform import AUTO_LATENCY
-from .inputs import add_band_argument, add_input_arguments, allow_live, band_of, open_calibrated
+from .beamform import AUTO_LATENCY, BLIND, read_reference
+from .inputs import (
+    add_band_argument,
+    add_input_arguments,
+    allow_live,
+    band_of,
+    has_geometry,
+    open_calibrated,
+)
 from .live import Live
 
 #: The reader is Python too. It stays this far ahead, so that drawing cannot make it late.
@@ -50,10 +57,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
     allow_live(parser)
     add_band_argument(parser, "the band to start with")
-    parser.add_argument("--look", type=float, default=0, help="the azimuth to start at, in degrees")
+    aim = parser.add_mutually_exclusive_group()
+    aim.add_argument("--look", type=float, help="the azimuth to start at, in degrees (default: 0)")
+    aim.add_argument(
+        "--strongest",
+        action="store_true",
+        help="take the strongest signal in the band, as is done with no array",
+    )
+    parser.add_argument("--reference", metavar="FILE", help="take the signal with this preamble")
     parser.add_argument("--audio", choices=MODES, help="the mode to start listening in")
     parser.add_argument("--sector", type=float, help="degrees of doubt either side of the look")
-    parser.add_argument("--elevation", type=float, default=0, help="of the look, in degrees")
+    parser.add_argument("--elevation", type=float, help="of the look, in degrees")
     parser.add_argument("--algorithm", default="auto", choices=ALGORITHMS, metavar="NAME")
     parser.add_argument(
         "--latency",
@@ -62,9 +76,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def choice_of(beamformer: Any, origin: float) -> str:
+def choice_of(beamformer: Any, origin: float, reference: str | None = None) -> str:
     """The options with which `beamform` extracts what the console was receiving."""
-    words = ["--look", f"{beamformer.look():g}"]
+    words = [] if beamformer.look() is None else ["--look", f"{beamformer.look():g}"]
+    words += ["--reference", reference] if reference else []
     if band := beamformer.band():
         words += ["--band", ":".join(f"{edge + origin:.7g}" for edge in band)]
     if beamformer.sector() is not None:
@@ -73,7 +88,13 @@ def choice_of(beamformer: Any, origin: float) -> str:
 
 
 def run(args: argparse.Namespace) -> None:
-    array, recording = open_calibrated(args)
+    if (args.strongest or args.reference) and args.algorithm != "auto":
+        raise ValueError(f"--strongest and --reference are for auto, not for {args.algorithm}")
+    aimed = args.look is not None or args.algorithm not in ("auto", BLIND)
+    array, recording = open_calibrated(args, needs_array=aimed)
+    known = has_geometry(args, recording)
+    unaimed = args.look is None and (args.strongest or args.reference or not known)
+    reference = read_reference(args.reference, recording) if args.reference else None
     band = band_of(args, recording)
     # Without one Qt would abort, with a page about plugins.
     if not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
@@ -88,14 +109,15 @@ def run(args: argparse.Namespace) -> None:
     application = QtWidgets.QApplication.instance() or QtWidgets.QApplication(["gr-rjio"])
     latency = AUTO_LATENCY if args.algorithm == "auto" else 0
     viewer = console(
-        array,
+        array if known else len(array),
         recording.sample_rate or 1,
-        args.look,
+        None if unaimed else args.look or 0,
         args.algorithm,
         vector_input=True,
         origin=recording.origin,
         audio=args.audio,
         band=band,
+        reference=reference,
         sector=args.sector,
         elevation=args.elevation,
         latency=latency if args.latency is None else args.latency,
@@ -132,5 +154,5 @@ def run(args: argparse.Namespace) -> None:
         top.wait()
     if source.error:
         raise source.error
-    choice = choice_of(viewer.beamformer, recording.origin)
-    print(f"To extract this signal, give gr-rjio beamform {choice}")
+    choice = choice_of(viewer.beamformer, recording.origin, args.reference)
+    print(f"To extract this signal, give gr-rjio beamform {choice or 'no look and no band'}")

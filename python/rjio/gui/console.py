@@ -29,9 +29,10 @@ class console(gr.hier_block2):
     much of the stream as it has time for. Put `qwidget()` in a layout.
 
     Parameters:
-        array: where the antennas are.
+        array: where the antennas are, or their number. With a number, nothing shows a direction.
         sample_rate: of the input, in Hz; with 1, frequencies are in cycles a sample.
-        look: the azimuth to start at, in degrees.
+        look: the azimuth to start at, in degrees. With None, or with no array, the output is the
+            strongest signal in the band, or the one that sends `reference`.
         algorithm: one of `ALGORITHMS`, or a function as `create` takes. Only "auto" gives an SINR.
         vector_input: one stream of vectors, in place of a stream for each element.
         origin: the frequency, in Hz, that the centre is shown as; for sound, 0 Hz is the lower
@@ -50,9 +51,9 @@ class console(gr.hier_block2):
 
     def __init__(
         self,
-        array: Array,
+        array: Array | int,
         sample_rate: float,
-        look: float = 0,
+        look: float | None = 0,
         algorithm: str | Callable[..., Any] = "auto",
         vector_input: bool = False,
         origin: float = 0,
@@ -63,8 +64,10 @@ class console(gr.hier_block2):
     ) -> None:
         if not isinstance(sample_rate, int | float | np.number) or not 0 < sample_rate < math.inf:
             raise ValueError(f"sample_rate must be positive, not {sample_rate!r}")
-        if np.ndim(look) or options.get("training_input"):
+        if np.ndim(np.asarray(look)) or options.get("training_input"):
             raise ValueError("a console has one look and no training input")
+        if not isinstance(array, Array):
+            look = look or None  # any but the default is then refused, with the cause
         #: The block inside, with all of its methods.
         self.beamformer = lcmv(
             array, look, algorithm, sample_rate=sample_rate, vector_input=vector_input, **options
@@ -82,7 +85,7 @@ class console(gr.hier_block2):
         gr.hier_block2.__init__(self, "console", self.beamformer.input_signature(), outputs)
 
         self.beamformer.set_min_output_buffer(0, BUFFER_SNAPSHOTS)
-        for stream in range(1 if vector_input else len(array)):
+        for stream in range(1 if vector_input else survey.elements):
             for block in (self.beamformer, *(sampler.tap for sampler in survey.on_input)):
                 self.connect((self, stream), (block, stream))
         self.connect(self.beamformer, self)
@@ -96,8 +99,8 @@ class console(gr.hier_block2):
         for port in ("weights", "status", "tuning"):
             self.message_port_register_hier_out(port)
             self.msg_connect(survey if port == "tuning" else self.beamformer, port, self, port)
-        elevation = options.get("elevation") or 0
-        self._window = ConsoleWindow(self.beamformer, survey, listener, array, elevation, origin)
+        elevation = float(np.ravel(options.get("elevation") or 0)[0])
+        self._window = ConsoleWindow(self.beamformer, survey, listener, elevation, origin)
 
     def qwidget(self) -> ConsoleWindow:
         """The console, for a Qt layout."""

@@ -18,8 +18,8 @@ from .controls import Controls, SignalTable
 from .listener import Listener
 from .pattern_view import PatternView, shown_at, snapped
 from .sound_controls import SoundControls
-from .state import State, signal_at, warnings_of
-from .survey import Row, Survey, centre_of
+from .state import State, hint_for, signal_at, warnings_of
+from .survey import SAME_DIRECTION, Row, Survey, centre_of
 from .theme import ALERT, FAINT, STYLE, Scale
 
 #: The waterfall moves at every tick; the rest would be unreadable at that rate.
@@ -34,7 +34,6 @@ NARROWEST_SHARE, NARROWEST_HERTZ = 0.01, 3e3
 #: In degrees, for an algorithm that does not report its own.
 USUAL_SECTOR = 3.6
 PATTERN_FLOOR_DB = -60
-HINT = "Click a signal to receive it. Where two share a frequency, click again for the other."
 
 
 class ConsoleWindow(QtWidgets.QWidget):
@@ -45,14 +44,14 @@ class ConsoleWindow(QtWidgets.QWidget):
         beamformer: Any,
         survey: Survey,
         listener: Listener,
-        array: Array,
         elevation: float,
         origin: float,
     ) -> None:
         super().__init__()
         self._beamformer, self._survey, self._listener = beamformer, survey, listener
-        self._array, self._elevation = array, elevation
-        self._span, self._scale = scan_range(array), Scale(survey.sample_rate, origin)
+        self._array, self._elevation = survey.array, elevation
+        self._span = scan_range(self._array) if self._array else (0.0, 360.0)
+        self._scale = Scale(survey.sample_rate, origin)
         self._grid = np.linspace(*self._span, 721)
         self._signals: Sequence[Signal] = ()
         self._events: dict[str, int] = {}
@@ -66,7 +65,7 @@ class ConsoleWindow(QtWidgets.QWidget):
         self.controls = Controls(self._scale, self._span)
         self.band_view = BandView(self._scale, self._span, survey.row_time)
         self.pattern = PatternView(self._span, False, PATTERN_FLOOR_DB, console=True)
-        self.table = SignalTable(self._scale, self._span)
+        self.table = SignalTable(self._scale, self._span, bool(self._array))
         self.sound = SoundControls()
         self.message = QtWidgets.QLabel()
         self._lay_out()
@@ -104,13 +103,18 @@ class ConsoleWindow(QtWidgets.QWidget):
         for index, (column, row) in enumerate(((5, 5), (3, 4))):
             grid.setColumnStretch(index, column)
             grid.setRowStretch(index + 1, row)
+        if not self._array:
+            self.pattern.hide()
+            grid.addWidget(self.table, 1, 1, 2, 1)
 
     def state(self) -> State:
         block, status = self._beamformer, self._beamformer.status()
-        if status.get("sources", 0) >= len(self._array) - 1:
+        if status.get("sources", 0) >= self._survey.elements - 1 and block.look() is not None:
             status["wanted_present"] = False  # with no noise dimension left, it cannot tell
         if "azimuth" in status:
             status["azimuth"] = shown_at(status["azimuth"], self._span)
+        if block.look() is None:
+            return State(None, SAME_DIRECTION, block.band(), block.adapt(), status)
         sector = status.get("sector", USUAL_SECTOR if block.sector() is None else block.sector())
         return State(
             shown_at(block.look(), self._span), sector, block.band(), block.adapt(), status
@@ -140,18 +144,19 @@ class ConsoleWindow(QtWidgets.QWidget):
         if (signals := self._survey.signals) is not self._signals:
             self._signals = signals
             self.table.show_signals(signals)
-            self.band_view.name_signals(signals)
+            self.band_view.name_signals(signals if self._array else ())
         self.controls.show_state(state)
         self.sound.show_state(self._listener)
         self.band_view.show_band(state.band)
         self.table.mark(state.wanted(signals))
-        self._draw_pattern(state)
+        if self._array:
+            self._draw_pattern(state, self._array)
         self._say(state)
 
-    def _draw_pattern(self, state: State) -> None:
+    def _draw_pattern(self, state: State, array: Array) -> None:
         wanted = state.wanted(self._signals)
         offset = sum(state.band) / 2 if state.band else centre_of(wanted) if wanted else 0
-        array, tuned = self._array, self._beamformer.frequency()
+        tuned = self._beamformer.frequency()
         if tuned and tuned + offset > 0:
             array = array.at_frequency(tuned + offset)
         responses = (
@@ -159,8 +164,7 @@ class ConsoleWindow(QtWidgets.QWidget):
         )
         view = self.pattern
         view.draw(view.pattern, self._grid, 20 * np.log10(abs(responses) + 1e-12))
-        view.mark_looks([state.look])
-        view.mark_sector(state.look, state.sector)
+        view.mark_look(state.look, state.sector)
         view.mark_interferers([signal.azimuth for signal in state.interferers(self._signals)])
         view.name_frequency(self._scale.text(offset))
 
@@ -180,7 +184,7 @@ class ConsoleWindow(QtWidgets.QWidget):
             sentences.insert(0, self._notice[0])
         path = self._listener.path
         saved = [f"{'Recording' if self._listener.recording else 'Saved'} {path}."] * bool(path)
-        self.message.setText("  ".join([*(sentences or [HINT]), *saved]))
+        self.message.setText("  ".join([*(sentences or [hint_for(state)]), *saved]))
         if (style := f"color: {ALERT if sentences else FAINT}") != self.message.styleSheet():
             self.message.setStyleSheet(style)
 
@@ -199,7 +203,10 @@ class ConsoleWindow(QtWidgets.QWidget):
         if mode := self._listener.mode:  # a moment's width says little of a station's channel
             half = float(np.ptp(MODES[mode].usual_band)) / 2
         band = max(centre - half, -rate / 2), min(centre + half, rate / 2)
-        self._change(band=band, look=round(signal.azimuth, 1))
+        if self._beamformer.look() is None:
+            self._change(band=band)
+        else:
+            self._change(band=band, look=round(signal.azimuth, 1))
 
     def _on_band_click(self, frequency: float, row: Row | None) -> None:
         state, rate = self.state(), self._scale.sample_rate
@@ -216,5 +223,7 @@ class ConsoleWindow(QtWidgets.QWidget):
             )
 
     def _on_pattern_click(self, azimuth: float) -> None:
+        if self._beamformer.look() is None:
+            return
         sources = [signal.azimuth for signal in self.state().in_band(self._signals)]
         self._change(look=round(snapped(azimuth, sources), 1))

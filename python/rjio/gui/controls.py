@@ -29,6 +29,15 @@ def spin_box(
     return box
 
 
+def group(*parts: QtWidgets.QWidget | str) -> QtWidgets.QWidget:
+    widget = QtWidgets.QWidget()
+    row = QtWidgets.QHBoxLayout(widget)
+    row.setContentsMargins(0, 0, 16, 0)
+    for part in parts:
+        row.addWidget(QtWidgets.QLabel(part) if isinstance(part, str) else part)
+    return widget
+
+
 class Controls(QtWidgets.QWidget):
     """Shows the beamformer's settings, whoever changed them, and asks for the user's changes."""
 
@@ -55,15 +64,10 @@ class Controls(QtWidgets.QWidget):
 
         row = QtWidgets.QHBoxLayout(self)
         row.setContentsMargins(8, 4, 8, 0)
-        for group in (
-            ("Look", self.look),
-            ("Sector \N{PLUS-MINUS SIGN}", self.sector),
-            ("Band", self.low, "to", self.high, scale.unit, self.whole),
-            (self.frozen,),
-        ):
-            for part in group:
-                row.addWidget(QtWidgets.QLabel(part) if isinstance(part, str) else part)
-            row.addSpacing(16)
+        self._aim = [group("Look", self.look), group("Sector \N{PLUS-MINUS SIGN}", self.sector)]
+        band = group("Band", self.low, "to", self.high, scale.unit, self.whole)
+        for part in (*self._aim, band, self.frozen):
+            row.addWidget(part)
         row.addStretch()
         row.addWidget(self.sinr)
 
@@ -76,7 +80,11 @@ class Controls(QtWidgets.QWidget):
 
     def show_state(self, state: State) -> None:
         low, high = map(self._scale.shown, state.band) if state.band else self._scale.edges
-        values = {self.look: state.look, self.sector: state.sector, self.low: low, self.high: high}
+        values = {self.low: low, self.high: high}
+        if state.look is not None:
+            values |= {self.look: state.look, self.sector: state.sector}
+        for part in self._aim:
+            part.setVisible(state.look is not None)
         for box, value in values.items():
             # Setting a value again would wipe out what is being typed.
             if box.value() != round(value, box.decimals()):
@@ -102,8 +110,9 @@ class SignalTable(QtWidgets.QTableWidget):
     chosen = QtCore.pyqtSignal(object)
     COLUMNS = ("Frequency", "Width", "Azimuth", "SNR")
 
-    def __init__(self, scale: Scale, span: tuple[float, float]) -> None:
+    def __init__(self, scale: Scale, span: tuple[float, float], directions: bool) -> None:
         super().__init__(0, len(self.COLUMNS))
+        self.setColumnHidden(self.COLUMNS.index("Azimuth"), not directions)
         self._scale, self._span = scale, span
         self.signals: Sequence[Signal] = ()
         self.setHorizontalHeaderLabels(self.COLUMNS)
@@ -125,11 +134,11 @@ class SignalTable(QtWidgets.QTableWidget):
             texts = (
                 self._scale.text(centre_of(signal)),
                 self._scale.width_text(signal.high - signal.low),
-                degrees(signal.azimuth),
+                "" if math.isnan(signal.azimuth) else degrees(signal.azimuth),
                 f"{signal.snr_db:.0f} dB",
             )
             for column, text in enumerate(texts):
-                item = QtWidgets.QTableWidgetItem(text)
+                item = QtWidgets.QTableWidgetItem(text.removesuffix(" cycles/sample"))
                 item.setTextAlignment(QtCore.Qt.AlignmentFlag.AlignCenter)
                 if self.COLUMNS[column] == "Azimuth":
                     item.setForeground(direction_colour(signal.azimuth, self._span))

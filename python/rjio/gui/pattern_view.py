@@ -112,9 +112,19 @@ class PatternView(pg.PlotWidget):
         if self._console and azimuths:
             self.interferers.scatter.setBrush([direction_colour(a, self._span) for a in azimuths])
 
-    def mark_sector(self, look: float, sector: float) -> None:
-        """Three times, so that on a circle it comes round the other end."""
-        self.sector.setOpts(x0=look - sector + np.array([-360, 0, 360]), width=2 * sector)
+    def mark_look(self, look: float | None, sector: float) -> None:
+        """The console's one look with its sector, or neither."""
+        if (look is not None) != self.looks.isVisible():
+            for item, name in ((self.looks, "look"), (self.sector, "sector")):
+                item.setVisible(look is not None)
+                if look is None:
+                    self._legend.removeItem(name)
+                else:
+                    self._legend.addItem(item, name)
+        if look is not None:
+            self.mark_looks([look])
+            # Three times, so that on a circle it comes round the other end.
+            self.sector.setOpts(x0=look - sector + np.array([-360, 0, 360]), width=2 * sector)
 
     def name_frequency(self, frequency: str) -> None:
         label_axes(self.getPlotItem(), self._ink, bottom=f"azimuth (degrees), at {frequency}")

@@ -26,7 +26,8 @@ FAULTS = {
 
 @dataclass(frozen=True)
 class State:
-    look: float
+    #: None if the beamformer takes the strongest signal, or the one with a preamble.
+    look: float | None
     sector: float
     band: tuple[float, float] | None = None
     adapt: bool = True
@@ -38,11 +39,11 @@ class State:
 
     @property
     def aim(self) -> float:
-        """Where the beamformer has followed its signal to, or else the look."""
+        """Where the beamformer has followed its signal to, or else the look, or else NaN."""
         found = (
             self.status.get("azimuth", math.nan) if self.status.get("wanted_present") else math.nan
         )
-        return self.look if math.isnan(found) else found
+        return self.look if math.isnan(found) and self.look is not None else found
 
     def in_band(self, signals: Sequence[Signal]) -> list[Signal]:
         low, high = self.band or (-math.inf, math.inf)
@@ -50,6 +51,9 @@ class State:
 
     def wanted(self, signals: Sequence[Signal]) -> Signal | None:
         """The signal in the band and the sector that is nearest the aim."""
+        if math.isnan(self.aim):
+            here = self.in_band(signals) if self.status.get("wanted_present") else []
+            return max(here, key=lambda signal: signal.snr_db, default=None)
         nearest = min(self.in_band(signals), key=lambda s: apart(s.azimuth, self.aim), default=None)
         return nearest if nearest and apart(nearest.azimuth, self.aim) <= self.sector else None
 
@@ -83,8 +87,11 @@ def warnings_of(state: State, signals: Sequence[Signal], faults: Sequence[str]) 
     """Sentences, the most pressing first. `faults` names the events that happened lately."""
     sentences = [FAULTS[name] for name in faults if name in FAULTS]
     wanted, others = state.wanted(signals), state.interferers(signals)
+    if state.look is None:
+        if math.isnan(state.status.get("reference_seen", 0)):
+            sentences.append("The preamble has not been heard yet.")
     # The beamformer can hear a signal that is too weak, or too well hidden, to be listed.
-    if not wanted and not state.status.get("wanted_present"):
+    elif not wanted and not state.status.get("wanted_present"):
         text = f"No signal is within {degrees(state.sector)} of the look"
         if others:
             nearest = min(others, key=lambda signal: apart(signal.azimuth, state.look))
@@ -97,3 +104,13 @@ def warnings_of(state: State, signals: Sequence[Signal], faults: Sequence[str]) 
     if not state.adapt:
         sentences.append("The weights are frozen, so new interference will get through.")
     return sentences
+
+
+def hint_for(state: State) -> str:
+    if state.look is not None:
+        return (
+            "Click a signal to receive it. Where two share a frequency, click again for the other."
+        )
+    if "reference_seen" in state.status:
+        return "The output is the signal that sends the preamble."
+    return "Click a band, and the output is its strongest signal."

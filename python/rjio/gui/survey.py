@@ -37,8 +37,15 @@ HELD_ROWS = 75
 SAME_DIRECTION = 10
 #: Over the noise, a cell that is surely a signal.
 LIT_DB = 6
+#: What is this much weaker than a signal right beside it is taken for a part of that.
+SKIRT_DB = 15
 #: The most of one core that each measurement takes; beyond that it skips stretches.
 MOST_LOAD = 0.25
+
+
+def power_of(spectrogram: Spectrogram, samples: Samples) -> Values:
+    """The mean spectrum of a stretch, less the first frame, which would join it to the last."""
+    return np.mean(np.square(abs(spectrogram.add(samples)[:, 1:]), dtype=float), axis=(0, 1))
 
 
 def centre_of(signal: Signal) -> float:
@@ -47,22 +54,31 @@ def centre_of(signal: Signal) -> float:
 
 @dataclasses.dataclass(frozen=True)
 class Row:
-    """Of the waterfall, with the lowest frequency first."""
+    """Of the waterfall, with the lowest frequency first. With no array the azimuths are NaN."""
 
     snr_db: Values
     azimuths: Values
+
+    @classmethod
+    def of_power(cls, power: Values) -> Row:
+        return cls(10 * np.log10(power / np.percentile(power, 25)), np.full(len(power), np.nan))
 
     def signal_at(self, frequency: float, sample_rate: float) -> Signal | None:
         """The run of lit cells, of about one direction, around a frequency."""
         bins = len(self.snr_db)
         cell = min(round((frequency / sample_rate + 0.5) * bins), bins - 1)
-        alike = (self.snr_db > LIT_DB) & (
-            apart(self.azimuths, self.azimuths[cell]) < SAME_DIRECTION
-        )
-        runs, _ = ndimage.label(alike)
-        if not runs[cell]:
-            return None
-        run = np.flatnonzero(runs == runs[cell])
+        elsewhere = apart(self.azimuths, self.azimuths[cell]) >= SAME_DIRECTION
+        runs, _ = ndimage.label((self.snr_db > LIT_DB) & ~elsewhere)
+        return self._signal_of(runs == runs[cell], sample_rate) if runs[cell] else None
+
+    def signals(self, sample_rate: float) -> list[Signal]:
+        """The runs of lit cells, whatever their directions, but for scraps of a skirt."""
+        runs, count = ndimage.label(self.snr_db > LIT_DB)
+        found = [self._signal_of(runs == k + 1, sample_rate) for k in range(count)]
+        return [signal for signal in found if not any(is_skirt(signal, other) for other in found)]
+
+    def _signal_of(self, cells: Values, sample_rate: float) -> Signal:
+        run, bins = np.flatnonzero(cells), len(cells)
         best = run[self.snr_db[run].argmax()]
         middle = np.average(run, weights=10 ** (self.snr_db[run] / 10))  # finer than a cell
         half = np.array([-1, 1]) * (abs(run - middle).max() + 0.5)
@@ -108,14 +124,16 @@ class Sampler(gr.basic_block):
 class Survey(gr.basic_block):
     """Holds the latest waterfall rows, spectra and signals, for Qt's thread to collect."""
 
-    def __init__(self, array: Array, sample_rate: float, vector_input: bool) -> None:
+    def __init__(self, array: Array | int, sample_rate: float, vector_input: bool) -> None:
         gr.basic_block.__init__(self, "console", None, None)
         self.message_port_register_out(pmt.intern("tuning"))
         self.sample_rate = sample_rate
+        self.array = array if isinstance(array, Array) else None
+        self.elements = elements = len(array) if isinstance(array, Array) else int(array)
         #: Of the centre, in Hz, if it is known.
-        self.frequency = array.frequency
+        self.frequency = self.array.frequency if self.array else None
         self.signals: Sequence[Signal] = ()
-        self._array, self._known_rate = array, None if sample_rate == 1 else sample_rate
+        self._known_rate = None if sample_rate == 1 else sample_rate
         self._rows: collections.deque[Row] = collections.deque(maxlen=HISTORY)
         self._powers: dict[str, Values] = {}
         self._sightings: list[tuple[Signal, int]] = []
@@ -126,12 +144,12 @@ class Survey(gr.basic_block):
         self._period = max(round(pace / ROWS_A_SECOND), length)
         #: In seconds or, with a sample rate of 1, in snapshots.
         self.row_time = self._period / sample_rate
-        self._waterfall = Waterfall(array, self._known_rate, BINS)
-        self._input, self._output = Spectrogram(len(array), BINS), Spectrogram(1, BINS)
+        self._waterfall = Waterfall(self.array, self._known_rate, BINS) if self.array else None
+        self._input, self._output = Spectrogram(elements, BINS), Spectrogram(1, BINS)
         scan_period = max(round(pace / SCANS_A_SECOND), SCAN_SNAPSHOTS)
         self.on_input = (
-            Sampler(self._add_row, len(array), length, self._period, vector_input),
-            Sampler(self._list_signals, len(array), SCAN_SNAPSHOTS, scan_period, vector_input),
+            Sampler(self._add_row, elements, length, self._period, vector_input),
+            Sampler(self._list_signals, elements, SCAN_SNAPSHOTS, scan_period, vector_input),
         )
         # A tap has at least two inputs, so the output goes to both.
         self.on_output = Sampler(self._add_output, 2, length, self._period, False)
@@ -157,9 +175,9 @@ class Survey(gr.basic_block):
 
     def _add_row(self, samples: Samples, metadata: dict[str, Any]) -> None:
         tuned = metadata.get("rx_freq", self.frequency)
-        if tuned and tuned != self.frequency and self._array.frequency:
-            self._array = self._array.at_frequency(tuned)
-            self._waterfall = Waterfall(self._array, self._known_rate, BINS)
+        if tuned and tuned != self.frequency and self.array and self.array.frequency:
+            self.array = self.array.at_frequency(tuned)
+            self._waterfall = Waterfall(self.array, self._known_rate, BINS)
         self.frequency = tuned
         row = self._row_of(samples) if samples.any() else Row(np.zeros(BINS), np.zeros(BINS))
         # It stands in for any that were skipped, which keeps the time axis true.
@@ -170,6 +188,8 @@ class Survey(gr.basic_block):
             self.on_input[1].hurry()  # a burst could be over before the next scan is due
 
     def _row_of(self, samples: Samples) -> Row:
+        if not self._waterfall:
+            return Row.of_power(self._smooth("before", power_of(self._input, samples)))
         # The first frame would join this stretch to the last.
         cells = self._waterfall.cells_of(self._input.add(samples)[:, None, 1:])
         power = self._smooth("before", cells.power[0])
@@ -182,18 +202,24 @@ class Survey(gr.basic_block):
         peaks = np.ravel(ndimage.maximum_position(row.snr_db, runs, range(1, count + 1)))
         return any(
             not any(signal.low <= frequency <= signal.high for signal in self.signals)
-            for frequency in self._waterfall.frequencies[
-                [k for k in peaks if row.snr_db[k] > 3 * LIT_DB]
-            ]
+            for frequency in (
+                (k / BINS - 0.5) * self.sample_rate for k in peaks if row.snr_db[k] > 3 * LIT_DB
+            )
         )
 
     def _add_output(self, samples: Samples, _: dict[str, Any]) -> None:
-        frames = self._output.add(samples[:, :1])[0, 1:]
-        self._smooth("after", np.mean(np.square(abs(frames), dtype=float), axis=0))
+        self._smooth("after", power_of(self._output, samples[:, :1]))
+
+    def _scan(self, samples: Samples) -> list[Signal]:
+        if self.array:
+            return scan(samples, self.array, self._known_rate)
+        # Only a band can be chosen then, so there is a row for each that is occupied.
+        power = power_of(Spectrogram(self.elements, 2 * BINS), samples)
+        return Row.of_power(np.maximum(power, 1e-12 * power.max())).signals(self.sample_rate)
 
     def _list_signals(self, samples: Samples, metadata: dict[str, Any]) -> None:
         now = metadata["offset"] // self._period
-        heard = scan(samples, self._array, self._known_rate) if samples.any() else []
+        heard = self._scan(samples) if samples.any() else []
         missed = [
             (old, then)
             for old, then in self._sightings
@@ -216,6 +242,11 @@ def by_channel(signals: Sequence[Signal]) -> list[list[Signal]]:
     return [sorted(group, key=lambda signal: -signal.snr_db) for group in groups]
 
 
+def is_skirt(weak: Signal, strong: Signal) -> bool:
+    near = abs(centre_of(weak) - centre_of(strong)) < strong.high - strong.low
+    return near and weak.snr_db < strong.snr_db - SKIRT_DB
+
+
 def is_same(first: Signal, second: Signal) -> bool:
     overlap = first.low <= second.high and second.low <= first.high
-    return overlap and apart(first.azimuth, second.azimuth) < SAME_DIRECTION
+    return overlap and not apart(first.azimuth, second.azimuth) >= SAME_DIRECTION  # or NaN

@@ -27,6 +27,7 @@ STYLE = f"""
 """
 #: Pure blue is too dark to see on black.
 SATURATION = 0.72
+NO_DIRECTION = (0.6, 0.85, 1.0)
 
 
 def direction_colours(azimuths: Any, span: tuple[float, float]) -> Values:
@@ -35,7 +36,8 @@ def direction_colours(azimuths: Any, span: tuple[float, float]) -> Values:
     hues = (np.asarray(azimuths, float) - low) % 360 / (high - low)
     sixths = np.minimum(hues, 1) * (6 if high - low == 360 else 5)
     distances = (sixths[..., None] + [5, 3, 1]) % 6
-    return 1 - SATURATION * np.clip(np.minimum(distances, 4 - distances), 0, 1)
+    colours = 1 - SATURATION * np.clip(np.minimum(distances, 4 - distances), 0, 1)
+    return np.where(np.isnan(colours), NO_DIRECTION, colours)
 
 
 def direction_colour(azimuth: float, span: tuple[float, float]) -> Any:
