@@ -4,7 +4,10 @@ set(package ${PROJECT_BINARY_DIR}/python/gnuradio/rjio)
 
 file(GLOB binding_sources CONFIGURE_DEPENDS rjio/bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources})
-target_link_libraries(_native PRIVATE gnuradio-rjio)
+# The library hides the tile solves, so bindings/tiles.cc links the same object file once more.
+target_sources(_native PRIVATE $<FILTER:$<TARGET_OBJECTS:rjio-kernel>,INCLUDE,simd/tiles>)
+target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+target_link_libraries(_native PRIVATE gnuradio-rjio hwy::hwy)
 target_compile_definitions(_native PRIVATE ${rjio_pybind11_definitions})
 target_compile_options(_native PRIVATE -O1) # no sample loop is here, and it builds faster
 rjio_unite_or_precompile(_native <pybind11/numpy.h> <gnuradio/sync_block.h>)

@@ -147,3 +147,53 @@ class Rjio:
             self.turn(inv(reduced + 0.15 * power * S.conj().T @ S))
             c = mvdr(reduced + load * (cost + (S - rest).conj().T @ (S - rest)), self.v)
         return S @ c / np.sqrt(len(S))
+
+
+class Tile:
+    """One tile of `auto`, scaled to a power of 1. A cell is (x - a y, e, y): the channels less the
+    signal, the innovation and the output. One cell in `redundancy` is independent."""
+
+    RESOLUTION = 3e-7
+    #: The share of an interferer that a matched filter passes, times the elements.
+    OVERLAP = 0.5
+
+    def __init__(self, cells, a, noise, noise_bound, redundancy):
+        C = covariance(cells)
+        power = C.trace().real
+        C, self.noise, self.noise_bound = C / power, noise / power, noise_bound / power
+        self.a, self.M, self.identity = a, len(a), np.eye(len(a))
+        self.P = self.identity - np.outer(a, a.conj()) / norm(a) ** 2  # the blocking matrix
+        self.R, self.with_e, self.with_y = C[:-2, :-2], self.P @ C[:-2, -2], self.P @ C[:-2, -1]
+        self.B = self.P @ self.R @ self.P
+        self.e, self.y = C[-2, -2].real, C[-1, -1].real
+        self.N = len(cells) / redundancy
+
+    def solve(self, doubt):
+        """A sidelobe canceller with a Wiener gain on each direction: the weights, the number of
+        directions cancelled, and the share of the innovation lost to the response's `doubt`."""
+        a, B, P, noise = self.a, self.B, self.P, self.noise
+        doubt, fixed = P @ doubt @ P, a / norm(a) ** 2
+        caution = norm(a) ** 2 * self.M / self.OVERLAP * self.e * (B / self.N + self.e * doubt)
+        least = 0.1 * noise**2 + self.RESOLUTION**2
+        inverse = P @ solve(B @ B + caution + least * self.identity + (self.identity - P), P)
+        gain = (B - noise * self.identity) @ inverse
+        weights = fixed - gain @ (self.R @ fixed + self.with_e)
+        freedom, cancelled = (B @ gain).trace().real, self.e * (doubt @ gain).trace().real
+        return weights, np.clip(freedom, 0, self.M - 1), np.clip(cancelled, 0, 1)
+
+    def weigh(self, repeats, plausible):
+        """A and b of the cost d^H A d - 2 Re(b^H d) on the response's error d, the part of d seen
+        where nothing else arrives, and the share of the output that is other sources'."""
+        P, y, with_y, with_e = self.P, self.y, self.with_y, self.with_e
+        e = np.clip(self.e, y / 1000, y)
+        explained = np.vdot(with_y, solve(self.B + plausible * y * self.identity, with_y)).real
+        leak = explained / y - (self.M - 1) / 4 / max(self.N, 1)
+
+        least = 0.3 * self.noise_bound + self.RESOLUTION
+        rest = self.B - np.outer(with_y, with_y.conj()) / y
+        others = rest - self.noise * self.identity
+        loaded = rest + least * self.identity
+        wary = loaded + others @ others * self.N * repeats * self.OVERLAP / self.M / e
+        A = self.N * P @ ((y - e) * solve(loaded, P) + e * solve(wary, P))
+        b = self.N * P @ (solve(loaded, with_y - with_e) + solve(wary, with_e))
+        return A, b, loaded @ solve(wary, with_y) / y, leak

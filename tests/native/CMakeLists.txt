@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 find_package(Threads REQUIRED)
 add_custom_target(native-tests)
-foreach(name allocation_test auto_test simd_test stress_test)
+foreach(name allocation_test auto_test simd_test stress_test tiles_test)
     add_executable(${name} ${name}.cc)
     target_link_libraries(${name} PRIVATE rjio-kernel Threads::Threads)
     add_dependencies(native-tests ${name})

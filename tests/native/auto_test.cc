@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Each stage of `auto` alone, on inputs whose answer is known.
+// Each stage of `auto`'s acquisition alone, on inputs whose answer is known.
 #include "algorithms/auto/acquisition/change_detector.h"
 #include "algorithms/auto/acquisition/fusion.h"
 #include "algorithms/auto/acquisition/reservoir.h"
 #include "algorithms/auto/acquisition/selection.h"
-
-#include <cstdio>
-#include <random>
+#include "expect.h"
 
 using namespace gr::rjio;
 using namespace gr::rjio::kernel;
@@ -16,28 +14,6 @@ namespace
 
 constexpr int elements = 8;
 constexpr int length = 4096;
-int failures = 0;
-// NOLINTNEXTLINE(cert-msc32-c,cert-msc51-cpp): the test must be repeatable
-std::mt19937 generator(1);
-
-void expect_near(const char* what, double value, double right, double tolerance)
-{
-    if (!(std::abs(value - right) <= tolerance)) {
-        std::printf("%s: %g, not %g\n", what, value, right);
-        ++failures;
-    }
-}
-
-void expect(const char* what, bool holds)
-{
-    expect_near(what, holds ? 1 : 0, 1, 0);
-}
-
-Complex gaussian()
-{
-    std::normal_distribution<double> normal(0, std::sqrt(0.5));
-    return {normal(generator), normal(generator)};
-}
 
 Aim line()
 {

@@ -27,3 +27,4 @@ void bind_array(py::module_& module);
 void bind_beamformer(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_replay(py::module_& module);
+void bind_tiles(py::module_& module);

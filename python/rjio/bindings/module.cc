@@ -15,6 +15,7 @@ PYBIND11_MODULE(_native, module)
     bind_scene(module);
     bind_blocks(module);
     bind_replay(module);
+    bind_tiles(module);
 
     module.def("count_sources", count_sources, py::arg("eigenvalues"), py::arg("snapshots"));
     module.def(
