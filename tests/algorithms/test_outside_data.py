@@ -32,6 +32,28 @@ def test_auto_and_rjio_hold_their_floors_over_all_recordings(shared):
     assert result.stdout.count(": lone lost 0,") == 2
 
 
+#: `wild` has no suffix, and its pool must find it by name.
+WILD = """
+import sys, types
+from pathlib import Path
+path, task, count, slack = sys.argv[1:]
+wild = sys.modules["wild"] = types.ModuleType("wild")
+wild.__file__ = path
+exec(compile(Path(path).read_text(), path, "exec"), vars(wild))
+missed = wild.report(task, "auto", range(int(count)), slack=float(slack))
+sys.exit(", ".join(missed) or None)
+"""
+
+
+@pytest.mark.parametrize("task", ["look", "instant", "alone", "strongest", "reference", "extract"])
+def test_random_scenes_hold_their_floors(shared, task):
+    """The floors are for 200 scenes. With this slack, a floor of 1.5% allows one scene of 40."""
+    call = [sys.executable, "-B", "-c", WILD, shared / "scoreboard/wild", task, "40", "1.7"]
+    result = subprocess.run(call, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert result.stdout.startswith(f"{task}: ")
+
+
 @pytest.mark.parametrize("number", [92, 101, 104, 105, 106, 112, 117, 118])
 def test_a_lone_transmitter_is_found_and_kept(shared, number):
     contents = loadmat(shared / f"recordings/aalto/signal{number}.mat")

@@ -13,11 +13,12 @@ NAMES = {
         "ALGORITHMS Array Beamformer Calibration beam_pattern calibrate calibrator create "
         "direction_finder find_directions kraken_source lcmv open_recording parse_array "
         "read_positions recording_source rjio_rls rjio_sg robust_beamformer set_simd_target "
-        "simd_target simd_targets sinr_probe uca ula ula_source"
+        "simd_target simd_targets sinr_probe uca ula ula_source console extract scan scanner"
     ),
-    rjio.Array: "at_frequency elements frequency positions steering",
+    rjio.Array: "at_frequency elements frequency measured positions steering",
     rjio.Beamformer: (
-        "adapt algorithm array events frequency loading look process rank reset status weights"
+        "adapt algorithm array events frequency loading look process rank reset status weights "
+        "band delay sample_rate sector weights_at"
     ),
     rjio.lcmv(LINE): (
         "adapt events frequency loading longest_work look rank reset set_adapt set_frequency "
@@ -27,10 +28,12 @@ NAMES = {
     rjio.sinr_probe: "measured_db optimum_db sinr_db",
     rjio.experiments: "Algorithm Curves Interferer Scene run",
 }
-SHARED_OPTIONS = "elevation look_gains memory sector update_interval"
+SHARED_OPTIONS = (
+    "band elevation latency look_gains memory sample_rate sector subbands update_interval"
+)
 LCMV = "constraints derivatives nulls"
 OPTIONS = {
-    "auto": "",
+    "auto": "reference",
     "rjio-sg": "loading published rank step",
     "rjio-rls": "loading published rank",
     "rjio-batch": "iterations loading published rank",
@@ -49,7 +52,13 @@ OPTIONS = {
 }
 INPUT = "array channel-axis convention format frequency metres mirrored order sample-rate variable"
 FLAGS = {
-    "beamform": f"{INPUT} algorithm calibration elevation look memory option output rank sector",
+    "beamform": (
+        f"{INPUT} algorithm calibration elevation look memory option output rank sector "
+        "audio band decimate latency reference squelch use-channels"
+    ),
+    "extract": f"{INPUT} audio band calibration json output squelch use-channels",
+    "measure": f"{INPUT} band calibration json output plot use-channels",
+    "losses": "beamformer random runs scene seed update",
     "doa": f"{INPUT} calibration elevation json method plot sources",
     "calibrate": f"{INPUT} azimuth output",
     "paper": "jobs output runs scatter-presumed seed",
@@ -132,6 +141,15 @@ def test_options(algorithm):
         *OPTIONS[algorithm].split(),
         *SHARED_OPTIONS.split(),
     }
+
+
+def test_status_keys():
+    keys = "azimuth interferers look model_fit moving sector sinr_db sources subbands tracking "
+    keys += "wanted_present warning"
+    for told in ({"array": LINE, "look": 10}, {"array": LINE, "look": None}, {"array": 8}):
+        assert set(rjio.create("auto", **told, latency=1024).status) >= set(keys.split())
+    reference = Mixture().waveforms[:256, 0]
+    assert "reference_seen" in rjio.robust_beamformer(8, reference=reference).status()
 
 
 @pytest.mark.parametrize("name", FLAGS)
