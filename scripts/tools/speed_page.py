@@ -12,7 +12,12 @@ from typing import Any
 from gnuradio.rjio._files import read_text, write_text
 from gnuradio.rjio._plotting import save_figure
 from gnuradio.rjio.benchmark import report
-from gnuradio.rjio.benchmark.comparisons import COMPARED_SIZES, compare
+from gnuradio.rjio.benchmark.comparisons import (
+    COMPARED_SIZES,
+    compare,
+    compare_on_random_scenes,
+    compare_without_look,
+)
 from gnuradio.rjio.benchmark.measure import describe_machine, measure
 from tqdm import tqdm
 
@@ -78,6 +83,7 @@ def refresh(path: Path) -> None:
         measure(name, size, SECONDS, True) for name, size in tqdm(cases, disable=None, leave=False)
     ]
     comparisons = [row for size in COMPARED_SIZES for row in compare(size, SECONDS)]
+    comparisons += compare_without_look(SECONDS) + compare_on_random_scenes()
     write_text(path, rewritten(page, sections(machine, rows, comparisons)))
     save_figure(report.figure(machine, rows), path.parent / "images" / "bench.png")
 

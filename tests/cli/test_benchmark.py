@@ -3,7 +3,7 @@
 import runpy
 
 from gnuradio import rjio
-from gnuradio.rjio.benchmark import extract, workload
+from gnuradio.rjio.benchmark import comparisons, extract, report, workload
 from support import ROOT, Mixture, measured_sinr
 
 
@@ -20,6 +20,15 @@ def test_the_echoing_scene_needs_subbands():
         output = beamformer.process(trial.samples)[beamformer.delay :]
         sinr.append(measured_sinr(output[1 << 16 :], trial.reference[1 << 16 : len(output)]))
     assert sinr[1] > sinr[0] + 6
+
+
+def test_each_comparison_gives_a_ratio_that_its_rates_agree_with():
+    rows = comparisons.compare_without_look(0.001, 8192)
+    rows += comparisons.compare_on_random_scenes(2, 8192)
+    assert [row["ratio"] for row in rows] == [row["rate"] / row["baseline_rate"] for row in rows]
+    assert rows[-1]["ratio"] <= rows[-2]["ratio"]
+    table = report.comparison_table(rows)
+    assert all(name in table for name in ("no look", "reference", "median", "slowest tenth"))
 
 
 def test_refreshing_the_page_replaces_only_its_figures():
