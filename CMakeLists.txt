@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
-project(gr-rjio VERSION 1.1.0 LANGUAGES CXX C
+project(gr-rjio VERSION 1.2.0 LANGUAGES CXX C
         DESCRIPTION "Robust adaptive beamforming for GNU Radio")
 
 option(RJIO_PYTHON "Build the Python package, the command and the Companion blocks" ON)

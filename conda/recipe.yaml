@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # rattler-build build --recipe conda --channel conda-forge --output-dir FOLDER
 context:
-  version: 1.1.0
+  version: 1.2.0
 
 package:
   name: gr-rjio

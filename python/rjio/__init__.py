@@ -6,7 +6,7 @@ from __future__ import annotations
 import importlib
 from typing import Any
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 # Names load on first use: `gr-rjio doctor` must run when the compiled module cannot, and a
 # headless flowgraph should not pay for Qt or SciPy.

@@ -10,8 +10,11 @@ constexpr auto create = R"(Makes a streaming beamformer for NumPy arrays.
 algorithm: one of rjio.ALGORITHMS, usually "auto"; or a function(covariance, steering) that
     returns the weights. It gets the (elements, elements) covariance, scaled to a mean element
     power of 1, and the steering vector. What it raises comes out of the call that needed it.
-array: an rjio.Array. For "power-inversion", the number of elements will do.
-look: the wanted signal's azimuth in degrees. With "auto", a list gives a beam for each.
+array: an rjio.Array. For "auto" with no look, and for "power-inversion", the number of elements
+    will do.
+look: the wanted signal's azimuth in degrees. With "auto", a list gives a beam for each, and None
+    asks for the sender of `reference`, or else the strongest signal in the band. Left out, it is
+    None for "auto" with a number of elements or a reference, and otherwise 0.
 
 Options of every algorithm (None is the default):
 sample_rate: in hertz. It is 1 by default, so frequencies are then in cycles a sample.
@@ -22,12 +25,15 @@ latency: the most delay that you accept, in snapshots; 0 by default. It is spent
 subbands: fixes their number, within the latency.
 sector: degrees of doubt either side of the look, as a hard limit. By default it follows the
     beamwidth.
-elevation: of the look, in degrees; 0 by default.
+elevation: of the look, in degrees, or a list with one for each look; 0 by default.
 memory: snapshots remembered, or math.inf.
 update_interval: the most snapshots between new weights.
 look_gains: a complex factor for each element on the presumed steering vector.
 
 Options of some (docs/algorithms.md has them all, and a wrong name lists those that apply):
+reference: for "auto", a waveform that the wanted signal sends, such as a preamble: up to 16,384
+    samples, at the input's rate and at the signal's place in the band. For "power-inversion",
+    the main antenna.
 rank: of RJIO and the reduced-rank methods; a number or "auto".
 loading: diagonal loading; for "loaded-smi", in multiples of the noise floor.
 nulls: azimuths in degrees at which the LCMV methods hold a gain of 0.
@@ -38,6 +44,7 @@ Example:
     ...     "auto", rjio.ula(4), look=20, sample_rate=2.4e6, band=(380e3, 580e3), latency=4096
     ... )
     >>> clean = beamformer.process(samples)[beamformer.delay :]
+    >>> strongest = rjio.create("auto", 4).process(samples)
 )";
 
 constexpr auto beamformer = R"(A streaming beamformer, made by rjio.create.
@@ -67,6 +74,9 @@ rjio_sg or lcmv. Any thread may call its methods while it runs.
 It has a complex input for each element and an output for each beam. Tags come out once, on their
 samples. It follows `rx_rate` tags, and `rx_freq` tags if the array is in metres.
 
+With a `reference`, it puts a `reference` tag on each one's first sample if the delay allows, and
+else where it was found. The value is the input snapshot at which it began.
+
 Message ports:
 command: in; a dictionary or pair of look, band, sector, adapt, reset, frequency or weights, or
     another block's weights message.
@@ -75,8 +85,9 @@ status: out; a dictionary for each beam.
 )";
 
 constexpr auto block_parameters = R"(
-array: an rjio.Array.
-look: the wanted signal's azimuth in degrees.
+array: an rjio.Array. For "auto" with no look, the number of elements will do.
+look: the wanted signal's azimuth in degrees. For "auto", None asks for the sender of `reference`,
+    or else the strongest signal.
 vector_input: True takes one stream of vectors, in place of a stream for each element.
 training_input: True adds a second set of inputs, to learn from.
 report_interval: snapshots between `weights` and `status` messages; 8192 by default.
@@ -109,8 +120,9 @@ Example:
     >>> top.msg_connect(beamformer, "weights", probe, "weights")
 )";
 
-constexpr auto look = "The azimuth in degrees, or a list of them. A new one steers at once, even "
-                      "while frozen, and keeps what was learnt.";
+constexpr auto look =
+    "The azimuth in degrees, a list of them, or None if there is none. A new one steers from the "
+    "next snapshot, even while frozen, and keeps what was learnt.";
 constexpr auto adapt = "False freezes the weights, and True lets them adapt.";
 constexpr auto frequency =
     "The centre frequency in Hz, or None for an array in wavelengths. A "
@@ -123,17 +135,19 @@ constexpr auto sector = "Degrees of doubt either side of the look, as a hard lim
 constexpr auto delay = "In snapshots: output sample n + delay belongs to snapshot n. It is at most "
                        "`latency`, and never changes.";
 constexpr auto weights =
-    "The weights in force. With no delay they are (elements,), and y = x @ weights.conj(). With a "
+    "The latest weights. With no delay they are (elements,), and y = x @ weights.conj(). With a "
     "delay they are (bins, elements), at the frequencies np.fft.fftfreq(bins, 1 / sample_rate). "
     "Several looks add a last axis. Setting them, in either form, stops adaptation.";
 constexpr auto weights_at =
     "The weights in force at `frequency`, from the centre and in the unit of the sample rate: "
     "(elements,), or (elements, beams) for several looks.";
-constexpr auto reset = "Forgets everything learnt, the delayed samples and the event counts, and "
-                       "keeps the settings.";
+constexpr auto reset =
+    "Forgets everything learnt and the event counts, and keeps the settings. Snapshots still in "
+    "the delay come out with the weights that were meant for them.";
 constexpr auto status =
     "What the algorithm knows of a beam, as a dictionary. For `auto` it has `azimuth`, "
-    "`interferers` and `sector` in degrees, `sinr_db` (NaN if the data cannot tell), `warning` and "
+    "`interferers` and `sector` in degrees, `sinr_db` (NaN if the data cannot tell), `warning`, "
+    "`reference_seen` if it has a reference, and "
     "the rest that docs/auto.md lists.";
 constexpr auto rank = "The rank in use, or None if the algorithm has none.";
 constexpr auto loading = "The diagonal loading in use, or None if the algorithm has none.";
