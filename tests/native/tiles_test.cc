@@ -323,7 +323,7 @@ void test_report()
 
 } // namespace
 
-int main()
+int main() // NOLINT(bugprone-exception-escape): an exception fails the test, as it should
 {
     test_tiles();
     test_noise_floor();
