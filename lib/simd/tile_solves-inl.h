@@ -158,7 +158,7 @@ void solve_tiles(const TileColumns& tiles, const std::complex<double>* doubt,
             weight.add(spare[i], all(-1));
             tile.store(weight.times(hn::Div(all(1), tile.length)), weights + i, n);
         }
-        if (freedom == nullptr) {
+        if (freedom == nullptr || std::all_of(freedom + first, freedom + std::min(first + side_by_side, tiles.count), [](double asked) { return asked < 0; })) {
             continue;
         }
 

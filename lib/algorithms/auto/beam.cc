@@ -11,6 +11,8 @@ namespace
 /// A block counts inversely to its output's power, since the signal is what hides the interferers.
 /// This share of the signal's level is added, so that pauses do not drown the rest.
 constexpr double pause_floor = 0.1;
+/// A rise in the output's power by this factor may be a new interferer.
+constexpr double surge = 1.4;
 /// Of solving for a block that has just arrived.
 constexpr int most_rounds = 3;
 
@@ -104,16 +106,23 @@ void Beam::receive(std::int64_t block, const Heard& heard)
     Block& held = own(block);
     // The last weights have not learnt to cancel this block's signal, so they bound its power. If
     // that was mostly a new interferer's leak, the solve was too cautious, and is made again.
+    const Solution* lasting = choice_.lasting();
+    if (lasting != nullptr) {
+        scout_.weights = lasting->weights;
+    }
     solver_.normalise(scout_.weights, response_);
     cells.combine(scout_.weights, held.output);
     held.power = grid_.power(held.output);
+    const double last_power = own(block + Tiles::held - 1).power;
     const double level =
         identity_.presence().level() > 0 ? identity_.presence().level() : held.power;
     held.weight = held.power > 0 ? 1 / ((1 + pause_floor) * level) : 0;
     for (int round = 0; round < most_rounds; ++round) {
         const double bound = held.power;
         tiles_.set(block - first_, cells, response_, held.output, held.output, held.weight);
-        if (!(bound > 0)) {
+        // Long tiles change little with one more block, unless it brings something new.
+        const bool fresh = lasting != nullptr || (choice_.shape().length >= Tiles::windows && block % 4 != 0);
+        if (!(bound > 0) || (round == 0 && fresh && identity_.established() && bound < surge * last_power)) {
             break;
         }
         const Shape& shape = choice_.shape();
@@ -121,6 +130,9 @@ void Beam::receive(std::int64_t block, const Heard& heard)
         solver_.run(given, false);
         cells.combine(scout_.weights, held.output);
         held.power = grid_.power(held.output);
+        if (held.power < bound / 2) {
+            choice_.alert();
+        }
         if (held.power > bound / 2 || held.power < level * pause_floor / 3) {
             break;
         }

@@ -17,7 +17,7 @@ constexpr int latest = 10;
 constexpr int most_unknowns = 144;
 /// In steps.
 constexpr double memory = 48;
-constexpr int fit_interval = 8;
+constexpr int fit_interval = 12;
 /// A delay's variance stays within these, summed over the elements.
 constexpr double least_variance = 1e-6;
 constexpr double most_variance = 0.5;

@@ -2,6 +2,7 @@
 #include "algorithms/auto/weights/choice.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::rjio::kernel
 {
@@ -10,14 +11,16 @@ namespace
 
 /// Scores are averaged over this many snapshots.
 constexpr double horizon = 32768;
-/// A score is a log of SINRs. Under `hopeless` a shape is tried once in `seldom` blocks.
-constexpr double hopeless = -0.15;
+/// A score is a log of SINRs, and stops here so that a change of scene is soon followed.
 constexpr double lowest = -0.4;
-constexpr int seldom = 8;
+/// Blocks between trials of a shape: one that is as good as the chosen, and one
+/// at the lowest score. Trials cost more than all the rest.
+constexpr int often = 4;
+constexpr int seldom = 160;
 /// Another shape must gain this much, and this many deviations of its score. It takes more to
 /// leave the record, whose weights know the array's geometry too.
 constexpr double least_gain = 0.02;
-constexpr double deviations = 0.5;
+constexpr double deviations = 0.7;
 constexpr double record_margin = 0.06;
 constexpr double record_deviations = 3;
 /// Against the residue. Beyond it, a difference in power counts by its log.
@@ -61,7 +64,8 @@ void Choice::restart()
     }
     runner_up_ = 1;
     chosen_ = record_allowed_ ? 0 : 1;
-    alert_ = seldom;
+    alerted_ = -seldom;
+    alert_ = true;
 }
 
 void Choice::void_solutions(bool keep_record)
@@ -83,13 +87,12 @@ void Choice::solve(std::int64_t block, Tiles& tiles, Solver& solver, const Premi
     Candidate& record = candidates_[0];
     record.solution.weights.values().resize(grid_.bins, 2 * Index{grid_.elements});
     record.solution.weights.fill(record_weights);
-    record.due = record_allowed_;
+    record.due = record_allowed_ && (on_record() || alert_ || block >= record.next_trial);
     const TileSums* sums = nullptr;
     int length = -1;
     for (std::size_t k = 1; k < candidates_.size(); ++k) {
         Candidate& candidate = candidates_[k];
-        candidate.due = k == chosen_ || alert_ > 0 || candidate.score > hopeless ||
-                        (block + candidate.shape.length) % seldom == 0;
+        candidate.due = k == chosen_ || alert_ || block >= candidate.next_trial;
         if (candidate.due && block - candidate.solved >= candidate.interval) {
             if (candidate.shape.length != length) {
                 length = candidate.shape.length;
@@ -100,7 +103,9 @@ void Choice::solve(std::int64_t block, Tiles& tiles, Solver& solver, const Premi
         }
     }
     solver.run(premises, true);
-    alert_ = std::max(alert_ - 1, 0);
+    alerted_ = alert_ ? block : alerted_;
+    alert_ = false;
+    block_ = block;
 }
 
 /// Within the band.
@@ -161,13 +166,14 @@ void Choice::judge(const Trial& trial, Solver& solver, const Premises& premises)
         if (!std::isfinite(gain + variance)) {
             continue;
         }
-        const double share = rate * (candidate.score > hopeless || alert_ > 0 ? 1 : seldom / 2.0);
-        candidate.score =
-            std::max<double>(candidate.score + share * (gain - candidate.score), lowest);
+        const auto waited = static_cast<double>(block_ - std::exchange(candidate.tried, block_));
+        const double share = std::min(rate * waited, trial.importance / often);
+        candidate.score = std::max(candidate.score + share * (gain - candidate.score), lowest);
         candidate.variance = std::pow(1 - share, 2) * candidate.variance + share * share * variance;
-        if (gain > 1 + 3 * std::sqrt(variance) && candidate.score < hopeless) {
-            candidate.score = hopeless + least_gain;
-        }
+        // A shape that may be the better one is tried the sooner.
+        const double hope = std::max(candidate.score + std::sqrt(candidate.variance) / 2, gain - 2 * std::sqrt(variance) - 1);
+        const double wait = often * std::pow(1.0 * seldom / often, std::clamp(hope / lowest, -0.4, 1.0));
+        candidate.next_trial = block_ + std::lround(wait * (trial.importance < 1 ? 0.25 : 1));
     }
     choose(trial.record_holds && record_allowed_);
 }
@@ -202,6 +208,19 @@ void Choice::choose(bool record_holds)
     candidates_[chosen_].variance = candidates_[best].variance;
     runner_up_ = best > 0 ? best : chosen_;
     chosen_ = best;
+    alert();
+}
+
+void Choice::alert()
+{
+    alert_ = alert_ || block_ - alerted_ >= seldom / 2;
+}
+
+const Solution* Choice::lasting() const
+{
+    const Candidate& chosen = candidates_[chosen_];
+    const bool fades = chosen.shape.length >= Tiles::windows && !on_record();
+    return fades && chosen.solution.weights.rows() > 0 ? &chosen.solution : nullptr;
 }
 
 double Choice::gain_over_flat() const

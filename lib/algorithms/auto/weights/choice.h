@@ -43,6 +43,11 @@ public:
     /// Gives the chosen weights a gain of 1 for this response.
     void normalise(Solver& solver, const Planes& response);
 
+    /// The scene has changed: every shape is tried, unless that was done lately.
+    void alert();
+
+    /// The chosen weights, if their tile is so long that they serve the newest block too.
+    const Solution* lasting() const;
     bool on_record() const { return chosen_ == 0; }
     const Solution& solution() const { return candidates_[chosen_].solution; }
     /// The chosen shape, or while that is the record, the best of the others.
@@ -63,6 +68,8 @@ private:
         int interval = 1;
         Solution solution{};
         std::int64_t solved = -1000;
+        std::int64_t tried = -1;
+        std::int64_t next_trial = 0;
         bool due = false;
         /// The mean log of its SINR over the chosen one's, and the variance of that.
         double score = 0;
@@ -85,8 +92,10 @@ private:
     std::vector<Candidate> candidates_;
     std::size_t chosen_ = 0;
     std::size_t runner_up_ = 0;
-    /// Blocks for which every shape is tried, as after a surprise.
-    int alert_ = 0;
+    /// Every shape is to be tried on the next block.
+    bool alert_ = true;
+    std::int64_t alerted_ = 0;
+    std::int64_t block_ = 0;
     double power_ = 0;
     double residue_ = 0;
     Planes output_;

@@ -10,6 +10,8 @@ namespace
 
 enum Figure { noise, noise_bound, redundancy, freedom, cancelled, figures };
 
+constexpr int sampled_in = 12;
+
 } // namespace
 
 void Solver::add(const Shape& shape, const TileSums& sums, const Premises& premises,
@@ -56,6 +58,8 @@ void Solver::add(const Shape& shape, const TileSums& sums, const Premises& premi
             responses_(m, count_) =
                 0.5F * (premises.response.at(m, below) + premises.response.at(m, above));
         }
+        // The errors cost more than the weights, so a sample of a job's tiles stands for them all.
+        figures_(count_, freedom) = count <= sampled_in || k % sampled_in == sampled_in / 2 ? 0 : -1;
         figures_(count_, noise) = premises.noise.known()[k * stride + own / 2];
         figures_(count_, redundancy) = grid_.redundancy(premises.redundancy, end - first);
     }
@@ -78,10 +82,9 @@ void Solver::run(const Premises& premises, bool with_errors)
         if (with_errors) {
             const auto own = figures_.middleRows(job.first, job.count);
             const auto cells = tiles_.row(tiles_.rows() - 2).segment(job.first, job.count);
-            solution.by_chance =
-                (own.col(freedom) * own.col(redundancy) / cells.transpose().array().max(1e-300))
-                    .mean();
-            solution.by_doubt = own.col(cancelled).mean();
+            const auto sampled = (own.col(freedom) >= 0).cast<double>();
+            solution.by_chance = (sampled * own.col(freedom) * own.col(redundancy) / cells.transpose().array().max(1e-300)).sum() / sampled.sum();
+            solution.by_doubt = (own.col(freedom) >= 0).select(own.col(cancelled), 0).sum() / sampled.sum();
         }
     }
     jobs_.clear();
