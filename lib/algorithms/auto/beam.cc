@@ -244,16 +244,17 @@ bool Beam::is_calm() const
 
 bool Beam::is_sane() const
 {
-    return identity_.doubt().allFinite() && identity_.vector(0).allFinite() &&
+    return identity_.doubt().allFinite() && identity_.latest_vector().allFinite() &&
            choice_.solution().weights.values().abs().sum() < largest_weight;
 }
 
-/// With no look, only the record can find a signal again, so it is needed at the first pause.
+/// With no look, only the record can find a signal again, so it is needed at the first fade.
 bool Beam::is_independent() const
 {
-    const double pause = identity_.bearing().aim().has_look ? Presence::patience : 0;
-    return identity_.has_preamble() ||
-           (!on_record() && identity_.established() && identity_.presence().unheard() <= pause);
+    const Presence& presence = identity_.presence();
+    const bool in_hand = aim().has_look ? presence.unheard() < Presence::patience
+                                        : presence.unheard() == 0 && 2 * presence.power() > sighting_.power;
+    return identity_.has_preamble() || (!on_record() && identity_.established() && in_hand);
 }
 
 void Beam::amend(Status& status) const

@@ -16,6 +16,30 @@ constexpr double visible_change = 0.01;
 /// The noise's level is known no better than this.
 constexpr double faintest = 0.5;
 
+/// The acquisition has named the strongest source, and the sender of a preamble may be another.
+void name_sender(Status& status, const Aim& aim, const Vector& vector)
+{
+    constexpr int steps = 720;
+    const auto fit = [&](double azimuth) { return likeness(aim.steering(azimuth), vector); };
+    auto& others = std::get<std::vector<double>>(status.at("interferers"));
+    auto& azimuth = std::get<double>(status.at("azimuth"));
+    if (!std::isnan(azimuth)) {
+        others.insert(std::lower_bound(others.begin(), others.end(), azimuth), azimuth);
+    }
+    const auto own = std::max_element(others.begin(), others.end(), [&](double left, double right) { return fit(left) < fit(right); });
+    if (own != others.end() && fit(*own) > same_source / 2) {
+        azimuth = *own;
+        others.erase(own);
+        return;
+    }
+    azimuth = aim.looks[0];
+    for (int k = 1; k < steps; ++k) { // outwards, so that a line keeps to its front
+        const double next = aim.looks[0] + (k % 2 == 0 ? 180.0 : -180.0) * k / steps;
+        azimuth = fit(next) > fit(azimuth) + 1e-9 ? next : azimuth;
+    }
+    azimuth = aim.array.bearing(azimuth);
+}
+
 } // namespace
 
 void Report::add(const Choice& choice, const NoiseFloor& noise)
@@ -55,7 +79,9 @@ void Report::amend(Status& status, const Identity& identity, const Choice& choic
             status["warning"] = std::string(); // it was about weights that are not in force
         }
     }
-    if (aim.has_look && heard && (moving || !choice.on_record())) {
+    if (identity.has_preamble() && aim.has_geometry) {
+        name_sender(status, aim, identity.latest_vector());
+    } else if (aim.has_look && heard && (moving || !choice.on_record())) {
         status["azimuth"] = aim.array.bearing(identity.bearing().azimuth());
     }
     if (aim.reference.size() > 0) {

@@ -117,7 +117,7 @@ void Acquisition::solve(Matrix& weights)
     const Frame& kept = reservoir_.snapshots();
     const Record record{kept, snapshots / redundancy,
                         1 + (redundancy - 1) * std::min(1.0, kept.size() / covariance_.weight()),
-                        age_};
+                        age_, redundancy};
     if (looks_.empty()) {
         const Subspace subspace(covariance, independent);
         for (Index k = 0; k < weights.cols(); ++k) {

@@ -18,6 +18,8 @@ struct Record {
     double redundancy;
     /// Snapshots since the start.
     double age;
+    /// How many of the stream's snapshots make an independent one in the first beam's output.
+    double output_redundancy = 1;
 };
 
 struct Estimate {

@@ -21,6 +21,8 @@ constexpr double least_doubt = 3e-5;
 constexpr double anchor_steps = 12;
 /// Steps of evidence that establish a signal.
 constexpr int establishing = 4;
+/// A step counts if its zones are believed this far, on average.
+constexpr double least_belief = 0.2;
 /// The share of an error in the gain that a step removes.
 constexpr double easing = 0.03;
 
@@ -107,9 +109,18 @@ bool Identity::steer(const Aim& aim, double stretch)
     return has_preamble_ || (!bearing_.out_of_bounds() && (!moved || fits));
 }
 
+/// What fills only a sliver of a stated band is likelier an interferer than the signal.
+bool Identity::is_too_narrow(double redundancy) const
+{
+    constexpr double sliver = 6;
+    return !grid_.is_flat() && grid_.band_bins() < grid_.size && redundancy > sliver;
+}
+
 bool Identity::consider(const Sighting& sighting, bool in_force)
 {
-    if (bearing_.is_wide()) {
+    const bool stray = bearing_.aim().has_look && is_too_narrow(sighting.redundancy) &&
+                       bearing_.closeness(sighting.vector.normalized()) < same_source;
+    if (stray || bearing_.is_wide()) {
         return false;
     }
     const Incumbent incumbent{track_.vector(), weights_, presence_, bearing_, noise_};
@@ -168,8 +179,7 @@ void Identity::observe(std::int64_t block, const TileSums& sums, const Planes& w
 {
     noise_ = noise.bound().mean();
     const double cells = Tiles::cells(sums).sum();
-    if (cells > 0 && presence_.observe(Tiles::outputs(sums).sum() / cells, noise.known().mean(),
-                                       grid_.noise_gain(weights), grid_.span())) {
+    if (cells > 0 && presence_.observe(Tiles::outputs(sums).sum() / cells, noise.known().mean(), noise_, grid_.noise_gain(weights), grid_.span())) {
         witness_.add(sums, weights);
     }
     if (++gathered_ == step_blocks_) {
@@ -182,10 +192,8 @@ void Identity::observe(std::int64_t block, const TileSums& sums, const Planes& w
 void Identity::step(const NoiseFloor& noise, double redundancy)
 {
     const Vector unit = track_.vector().normalized();
-    const bool heard = witness_.has_enough(redundancy);
-    Evidence evidence =
-        heard ? hear(noise, redundancy)
-              : Evidence{Matrix::Zero(unit.size(), unit.size()), Vector::Zero(unit.size())};
+    Evidence evidence{Matrix::Zero(unit.size(), unit.size()), Vector::Zero(unit.size())};
+    const bool heard = witness_.has_enough(redundancy) && hear(noise, redundancy, evidence);
     add_anchor(evidence);
     track_.correct(evidence, heard ? weights_ : unit);
     if (heard) {
@@ -194,6 +202,8 @@ void Identity::step(const NoiseFloor& noise, double redundancy)
         if (++heard_steps_ == establishing) {
             rivalry_.note_fit(bearing_.closeness(track_.vector().normalized()));
         }
+    } else {
+        track_.coast();
     }
     // The gain returns to 1 slowly, once the first large corrections are over.
     scale(std::pow(echoes_.length_with(track_.vector()),
@@ -206,16 +216,27 @@ void Identity::step(const NoiseFloor& noise, double redundancy)
     update_doubt();
 }
 
-/// Hands each zone's evidence to the echoes, and gives the sum of it.
-Evidence Identity::hear(const NoiseFloor& noise, double redundancy)
+/// Hands each zone's evidence to the echoes, and adds it to the total. False if the output was
+/// mostly leaks.
+bool Identity::hear(const NoiseFloor& noise, double redundancy, Evidence& total)
 {
     // The squared error that is plausible is large at first, when the response lacks its echoes.
-    const double plausible = 0.3 + 5 * doubt_.trace().real() + 16.0 / (8 + heard_steps_);
+    const double plausible = (0.3 + 5 * doubt_.trace().real() + 16.0 / (8 + heard_steps_)) /
+                             (is_too_narrow(redundancy / grid_.overlap()) ? 10 : 1);
     response(static_cast<std::int64_t>(time_), response_);
     std::vector<Testimony>& zones = witness_.testify(response_, noise, redundancy, plausible);
     const Index size = grid_.elements;
     const auto count = static_cast<int>(zones.size());
-    Evidence total{Matrix::Zero(size, size), Vector::Zero(size)};
+    double believed = 0;
+    for (const Testimony& zone : zones) {
+        believed += zone.share * (zone.belief - least_belief);
+    }
+    if (!(believed > 0)) {
+        if (!established()) {
+            presence_.discount();
+        }
+        return false;
+    }
     Matrix misfits(size, count);
     weights_.setZero();
     for (int zone = 0; zone < count; ++zone) {
@@ -241,7 +262,7 @@ Evidence Identity::hear(const NoiseFloor& noise, double redundancy)
     // What the zones have in common, as far as motion explains it, is no echo.
     const double motion = track_.velocity().squaredNorm() / grid_.elements + 1e-12;
     echoes_.add(zones, Cholesky(total.precision, 1 / motion).solve(total.pull));
-    return total;
+    return true;
 }
 
 /// The anchor is taken to err as much where interferers hide the vector as it is seen to elsewhere.

@@ -34,6 +34,7 @@ public:
     void response(std::int64_t block, Planes& result) const;
     /// The same at the middle of the band, without echoes.
     Vector vector(std::int64_t block) const;
+    const Vector& latest_vector() const { return track_.vector(); }
     bool is_flat() const { return echoes_.departure().rows() == 0 && bearing_.is_flat(); }
     /// The covariance of the response's error.
     const Matrix& doubt() const { return doubt_; }
@@ -50,8 +51,9 @@ private:
     Track track_from(const Vector& unit, const Matrix& doubt) const;
     /// Begins again from a vector with this covariance, both at any scale.
     void start_from(const Vector& vector, const Matrix& doubt);
+    bool is_too_narrow(double redundancy) const;
     void step(const NoiseFloor& noise, double redundancy);
-    Evidence hear(const NoiseFloor& noise, double redundancy);
+    bool hear(const NoiseFloor& noise, double redundancy, Evidence& total);
     void add_anchor(Evidence& evidence) const;
     void update_doubt();
 

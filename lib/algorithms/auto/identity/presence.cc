@@ -27,7 +27,8 @@ bool Presence::seems_on(double power) const
 /// would carry the response off with it, so nothing is learnt until both have passed.
 bool Presence::is_hidden(double noise_gain, double duration)
 {
-    const bool near = noise_gain > std::max(close, 2 * usual_noise_gain_);
+    // Weights that cancel their own signal have a high gain too, but it does not creep up.
+    const bool near = 4 * usual_noise_gain_ > close - 2 && noise_gain > std::max(close, 2 * usual_noise_gain_);
     const bool goes_on =
         encounter_ > 0 && (2 * noise_gain > close || 2 * power_ > loudest * level_);
     usual_noise_gain_ +=
@@ -36,7 +37,7 @@ bool Presence::is_hidden(double noise_gain, double duration)
     return encounter_ > 0;
 }
 
-bool Presence::observe(double power, double noise, double noise_gain, double duration)
+bool Presence::observe(double power, double noise, double noise_bound, double noise_gain, double duration)
 {
     power_ = power;
     const bool young = heard_ < patience / 8;
@@ -50,7 +51,9 @@ bool Presence::observe(double power, double noise, double noise_gain, double dur
     const bool usual =
         on && (young || power < loudest * level_) && power > audible * noise * noise_gain;
     if (!on) {
-        level_ *= 1 - std::min(duration / (young ? patience / 8 : 2 * patience), 0.5);
+        // A pause leaves only noise. Anything more may be the signal, once free of leaks.
+        const bool paused = !young && power < audible * noise_bound * noise_gain;
+        level_ *= 1 - std::min(duration / (paused ? 2 * patience : patience / 8), 0.5);
     } else if (young || usual) {
         level_ += rate * (power - level_);
     } else {

@@ -11,9 +11,12 @@ public:
     /// After this long, a pause is an absence, and a new level is the signal's own.
     static constexpr double patience = 32768;
 
-    /// Takes a block's mean output power, the noise at an element, and the weights' gain for that.
+    /// Takes a block's mean output power, the noise at an element as NoiseFloor gives it, and the
+    /// weights' gain for that.
     /// True if the output is the signal at about its usual level, and so can be learnt from.
-    bool observe(double power, double noise, double noise_gain, double duration);
+    bool observe(double power, double noise, double noise_bound, double noise_gain, double duration);
+    /// What was heard so far has turned out to be leaks.
+    void discount() { heard_ = 0; }
 
     /// The output's power while the signal is on; 0 at first.
     double level() const { return level_; }

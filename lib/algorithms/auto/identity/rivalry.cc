@@ -28,9 +28,9 @@ void Rivalry::watch(const Sighting& sighting, const Incumbent& incumbent, double
 {
     const double shared = likeness(sighting.vector, incumbent.vector);
     const double level = incumbent.presence.level();
-    if (incumbent.presence.unheard() == 0) {
-        unrivalled_ = shared > near && decisive * sighting.power > level;
-    }
+    const bool drifted = last_.size() > 0 && likeness(sighting.vector, last_) > near;
+    unrivalled_ = shared > near || (unrivalled_ && (drifted || incumbent.presence.unheard() > 0));
+    last_ = sighting.vector;
     const bool outdone = shared < same_source && sighting.power > stronger * level;
     outdone_since_ = !outdone ? -1 : outdone_since_ < 0 ? now : outdone_since_;
 }
@@ -41,8 +41,8 @@ bool Rivalry::displaces(const Sighting& sighting, const Incumbent& incumbent, do
     if (incumbent.bearing.aim().has_look) {
         return is_nearer(sighting, incumbent);
     }
-    // A signal that had the band to itself has faded out, and come back with another vector.
-    if (unrivalled_ && presence.unheard() > 0 && sighting.power > decisive * presence.power()) {
+    // The strongest source has been this one all along, so the beam has lost it in a fade.
+    if (unrivalled_ && sighting.power > decisive * presence.power()) {
         return true;
     }
     const double outdone = outdone_since_ < 0 ? 0 : now - outdone_since_;
@@ -69,9 +69,12 @@ bool Rivalry::is_nearer(const Sighting& sighting, const Incumbent& incumbent)
     if (sinr < decisive && sighting.sinr > decisive * std::max(sinr, 1.0) && closeness > near) {
         return true;
     }
-    return closeness > closer * fit_ &&
-           (std::isnan(sighting.sinr) ? passed < rejected
-                                      : sighting.sinr > decisive && passed < near);
+    if (std::isnan(sighting.sinr)) {
+        return closeness > closer * fit_ && passed < rejected;
+    }
+    // Where nothing fits the look well, the whole record is the better judge.
+    const bool doubtful = sighting.clear && closer * fit_ < same_source;
+    return sighting.sinr > decisive && passed < near && (doubtful || closeness > closer * fit_);
 }
 
 } // namespace gr::rjio::kernel

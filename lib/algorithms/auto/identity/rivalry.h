@@ -37,8 +37,9 @@ private:
     double fit_ = 0;
     /// Since when a stronger source has been sighted; negative if none is.
     double outdone_since_ = -1;
-    /// It was the strongest when it was last heard.
+    /// The sightings have led without a jump from the signal in hand to the last one.
     bool unrivalled_ = true;
+    Vector last_;
 };
 
 } // namespace gr::rjio::kernel

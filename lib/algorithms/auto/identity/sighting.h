@@ -22,6 +22,8 @@ struct Sighting {
     double power = 0;
     /// Of the acquisition's output; NaN in a crowd, where no noise shows.
     double sinr = 0;
+    /// How many of that output's snapshots make an independent one.
+    double redundancy = 1;
 };
 
 /// Vectors that share this much are the same source's.

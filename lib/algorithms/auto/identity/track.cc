@@ -115,6 +115,13 @@ void Track::calm_down()
     }
 }
 
+/// A velocity that may be chance must not carry the vector off through a pause.
+void Track::coast()
+{
+    const double doubt = velocity_doubt_.trace().real();
+    velocity_ *= 1 - std::min(pace_ / restless_memory, 1.0) * doubt / (doubt + restless_memory * velocity_.squaredNorm());
+}
+
 void Track::scale(Complex factor)
 {
     vector_ *= factor;

@@ -35,6 +35,8 @@ public:
     void correct(const Evidence& evidence, const Vector& weights);
     /// After each step in which the signal was heard.
     void calm_down();
+    /// After each other step.
+    void coast();
     void scale(Complex factor);
 
 private:

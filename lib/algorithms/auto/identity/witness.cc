@@ -108,7 +108,7 @@ std::vector<Testimony>& Witness::testify(const Planes& response, const NoiseFloo
         const bool audible = usual && testimony.share > least_share &&
                              powers[zone] > 2 * levels(zone, 0) * testimony.weights.squaredNorm();
         const double leak = std::pow(std::max(leaks[zone], 0.0) / tolerable_leak, 2);
-        const double belief = audible ? 1 / (1 + leak * leak) : 0;
+        const double belief = testimony.belief = audible ? 1 / (1 + leak * leak) : 0;
         testimony.evidence.precision = belief * precisions.col(zone).reshaped(size, size);
         testimony.evidence.pull = belief * pulls.col(zone);
         testimony.misfit = std::sqrt(belief * testimony.share) * misfits.col(zone);

@@ -17,6 +17,8 @@ struct Testimony {
     Vector weights;
     /// From 0 to 1: how far the signal fills the zone.
     double share = 0;
+    /// From 0 to 1: how far its output is believed to be the signal.
+    double belief = 0;
 };
 
 /// Gathers the blocks in which the signal is on, and turns each zone of them into evidence. The
