@@ -158,7 +158,9 @@ void solve_tiles(const TileColumns& tiles, const std::complex<double>* doubt,
             weight.add(spare[i], all(-1));
             tile.store(weight.times(hn::Div(all(1), tile.length)), weights + i, n);
         }
-        if (freedom == nullptr || std::all_of(freedom + first, freedom + std::min(first + side_by_side, tiles.count), [](double asked) { return asked < 0; })) {
+        if (freedom == nullptr ||
+            std::all_of(freedom + first, freedom + std::min(first + side_by_side, tiles.count),
+                        [](double asked) { return asked < 0; })) {
             continue;
         }
 

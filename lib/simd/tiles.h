@@ -49,7 +49,8 @@ constexpr int tile_entries(int elements)
 /// A sidelobe canceller for each tile, with a Wiener gain on each direction. `doubt` is the M by M
 /// covariance of the responses' error. Writes M weights for each, the number of directions that it
 /// cancels, and the share of the innovation that an error in the response is expected to cancel.
-/// The last two may be left out for tiles whose `freedom` is negative on entry, or all if it is null.
+/// The last two may be left out for tiles whose `freedom` is negative on entry, or all if it is
+/// null.
 void solve_tiles(const TileColumns& tiles, const std::complex<double>* doubt,
                  std::complex<double>* weights, double* freedom, double* cancelled);
 

@@ -63,7 +63,7 @@ private:
     int widest_;
     int terms_; // the real numbers in a covariance, and the sum of the cells' squared powers
     int frames_ = 0;
-    std::vector<float> parts_; // real and imaginary, for each element; then the power
+    std::vector<float> parts_;  // real and imaginary, for each element; then the power
     std::vector<float> powers_; // of every cell since the last cut: frames by bins
     std::vector<Level> levels_;
 };

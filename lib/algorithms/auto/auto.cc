@@ -47,6 +47,9 @@ void Auto::steer(const Aim& aim, double stretch, const Matrix& weights)
 
 void Auto::wake()
 {
+    for (Beam& beam : beams_) {
+        beam.rest(resting_ ? static_cast<double>(quiet_) : 0);
+    }
     resting_ = false;
     quiet_ = 0;
 }

@@ -96,7 +96,8 @@ double Beam::redundancy() const
 Premises Beam::premises(std::int64_t block, const Heard& heard)
 {
     identity_.response(block, response_);
-    return {response_, identity_.is_flat(), identity_.doubt(), heard.noise, redundancy()};
+    return {response_,   identity_.is_flat(), identity_.doubt(),
+            heard.noise, redundancy(),        &identity_.echo_doubt()};
 }
 
 void Beam::receive(std::int64_t block, const Heard& heard)
@@ -121,8 +122,10 @@ void Beam::receive(std::int64_t block, const Heard& heard)
         const double bound = held.power;
         tiles_.set(block - first_, cells, response_, held.output, held.output, held.weight);
         // Long tiles change little with one more block, unless it brings something new.
-        const bool fresh = lasting != nullptr || (choice_.shape().length >= Tiles::windows && block % 4 != 0);
-        if (!(bound > 0) || (round == 0 && fresh && identity_.established() && bound < surge * last_power)) {
+        const bool fresh =
+            lasting != nullptr || (choice_.shape().length >= Tiles::windows && block % 4 != 0);
+        if (!(bound > 0) ||
+            (round == 0 && fresh && identity_.established() && bound < surge * last_power)) {
             break;
         }
         const Shape& shape = choice_.shape();
@@ -197,7 +200,8 @@ void Beam::serve(const Heard& heard, const Vector& record_weights)
 bool Beam::record_holds(std::int64_t block) const
 {
     constexpr double agreeing = 0.97;
-    return !identity_.bearing().is_wide() &&
+    // Flat weights colour an echoing signal, and each change to or from them would jolt a receiver.
+    return !identity_.bearing().is_wide() && identity_.echo_power() < 1 - agreeing &&
            (identity_.presence().heard() < Presence::patience / 4 ||
             likeness(sighting_.vector, identity_.vector(block)) > agreeing);
 }
@@ -252,8 +256,9 @@ bool Beam::is_sane() const
 bool Beam::is_independent() const
 {
     const Presence& presence = identity_.presence();
-    const bool in_hand = aim().has_look ? presence.unheard() < Presence::patience
-                                        : presence.unheard() == 0 && 2 * presence.power() > sighting_.power;
+    const bool in_hand = aim().has_look
+                             ? presence.unheard() < Presence::patience
+                             : presence.unheard() == 0 && 2 * presence.power() > sighting_.power;
     return identity_.has_preamble() || (!on_record() && identity_.established() && in_hand);
 }
 

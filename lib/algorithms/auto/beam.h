@@ -32,6 +32,8 @@ public:
     /// True if it is a new one that shows something else than the last.
     bool consider(const Sighting& sighting);
     void consider(const Preamble::Find& find, Preamble& finder);
+    /// Is told of snapshots that it has not been shown, since nothing changed in them.
+    void rest(double snapshots) { identity_.rest(snapshots); }
     /// Learns from the newest block, and makes weights for the one that the grid looks ahead to.
     void learn(const Heard& heard, const Vector& record_weights);
 

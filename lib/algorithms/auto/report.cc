@@ -26,7 +26,9 @@ void name_sender(Status& status, const Aim& aim, const Vector& vector)
     if (!std::isnan(azimuth)) {
         others.insert(std::lower_bound(others.begin(), others.end(), azimuth), azimuth);
     }
-    const auto own = std::max_element(others.begin(), others.end(), [&](double left, double right) { return fit(left) < fit(right); });
+    const auto own = std::max_element(others.begin(), others.end(), [&](double left, double right) {
+        return fit(left) < fit(right);
+    });
     if (own != others.end() && fit(*own) > same_source / 2) {
         azimuth = *own;
         others.erase(own);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "algorithms/auto/acquisition/acquisition.h"
 
+#include <utility>
+
 namespace gr::rjio::kernel
 {
 namespace
@@ -23,11 +25,13 @@ double growth(double weight)
     return weight < 512 ? 0.125 : weight < 4096 ? 0.25 : weight < 16384 ? 0.5 : 1;
 }
 
+/// A ratio of two channels' powers that no calibrated array has.
+constexpr double gross = 10;
+
 /// For channels whose power and whose own noise are both far from the others': the gains that would
 /// level them. Fading lowers a channel's power, but not its noise. Empty if there is none such.
 RealVector trims_for(const Matrix& covariance)
 {
-    constexpr double gross = 10;
     constexpr double noise_too = 4;
     const auto against_median = [](const RealVector& values) -> RealVector {
         RealVector sorted = values;
@@ -79,6 +83,11 @@ void Acquisition::learn(const Frame& frame)
         changed_ = true;
         ++changes_;
     }
+    if (std::exchange(forget_, false)) {
+        covariance_.limit_weight(1e-6);
+        reservoir_.limit(0);
+        changed_ = true;
+    }
     covariance_.add(frame);
     reservoir_.add(frame, covariance_.weight());
     age_ += frame.size();
@@ -128,6 +137,11 @@ void Acquisition::solve(Matrix& weights)
     }
     constexpr double enough_to_trim = 256;
     trims_ = even_ && independent > enough_to_trim ? trims_for(covariance) : RealVector();
+    // A channel that has just dropped shows its own noise only in a record without the past.
+    const RealVector powers = covariance.diagonal().real();
+    const bool dropped = even_ && gross * powers.minCoeff() < powers.mean();
+    forget_ = dropped && !dropped_ && age_ > pace().memory;
+    dropped_ = dropped;
     const Survey survey(covariance, independent, search_);
     for (Index k = 0; k < weights.cols(); ++k) {
         weights.col(k) = looks_[k].solve(survey, record);
@@ -148,6 +162,8 @@ void Acquisition::adopt(const Algorithm& solved, Matrix& /*weights*/)
     unsurveyed_ = copy.unsurveyed_;
     detector_ = copy.detector_;
     trims_ = copy.trims_;
+    dropped_ = copy.dropped_;
+    forget_ = copy.forget_;
 }
 
 void Acquisition::steer(const Aim& aim)

@@ -46,6 +46,8 @@ private:
     /// The antennas are taken to be alike.
     bool even_;
     RealVector trims_;
+    bool dropped_ = false;
+    bool forget_ = false;
     /// One of the two is empty.
     std::vector<Look> looks_;
     std::vector<Unsurveyed> unsurveyed_;

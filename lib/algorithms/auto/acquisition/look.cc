@@ -113,7 +113,8 @@ Vector Look::solve(const Survey& survey, const Record& record)
                  present && (!found.crowded || seen->separated),
                  !found.crowded && unexplained <= 1,
                  0,
-                 survey.crowded() ? NAN : survey.output_sinr(weights), record.output_redundancy};
+                 survey.crowded() ? NAN : survey.output_sinr(weights),
+                 record.output_redundancy};
     return weights;
 }
 

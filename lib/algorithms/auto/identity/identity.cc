@@ -2,6 +2,7 @@
 #include "algorithms/auto/identity/identity.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::rjio::kernel
 {
@@ -123,7 +124,13 @@ bool Identity::consider(const Sighting& sighting, bool in_force)
     if (stray || bearing_.is_wide()) {
         return false;
     }
-    const Incumbent incumbent{track_.vector(), weights_, presence_, bearing_, noise_};
+    const Incumbent incumbent{
+        track_.vector(),
+        weights_,
+        presence_,
+        bearing_,
+        noise_,
+        track_.doubt().trace().real() + track_.velocity().squaredNorm() > most_doubt / 4};
     const double now = time_ * grid_.span();
     rivalry_.watch(sighting, incumbent, now);
     const Vector unit = sighting.vector.normalized();
@@ -136,6 +143,23 @@ bool Identity::consider(const Sighting& sighting, bool in_force)
     }
     if (established() && !(sighting.present && rivalry_.displaces(sighting, incumbent, now))) {
         return false;
+    }
+    // A flat record that changes its mind again and again cannot explain the scene. The look is
+    // then the better start.
+    constexpr double most_fickle = 3;
+    const bool settled =
+        now > Presence::patience / 4 && !grid_.is_flat() && bearing_.aim().has_look;
+    if (settled && !sighting.explained && !established()) {
+        fickleness_ = std::max(
+            fickleness_ - (now - std::exchange(jumped_at_, now)) / Presence::patience, 0.0);
+        const bool was_fickle = fickleness_ > most_fickle;
+        fickleness_ = std::min(fickleness_ + (same ? 0 : 1), 2 * most_fickle);
+        if (fickleness_ > most_fickle) {
+            if (!was_fickle) {
+                start_from(bearing_.presumed(), bearing_.presumed_doubt());
+            }
+            return !was_fickle;
+        }
     }
     const Vector vector = same ? Vector(unit * unit.dot(track_.vector())) : unit;
     if (bearing_.aim().has_look && !sighting.clear) {
@@ -179,7 +203,8 @@ void Identity::observe(std::int64_t block, const TileSums& sums, const Planes& w
 {
     noise_ = noise.bound().mean();
     const double cells = Tiles::cells(sums).sum();
-    if (cells > 0 && presence_.observe(Tiles::outputs(sums).sum() / cells, noise.known().mean(), noise_, grid_.noise_gain(weights), grid_.span())) {
+    if (cells > 0 && presence_.observe(Tiles::outputs(sums).sum() / cells, noise.known().mean(),
+                                       noise_, grid_.noise_gain(weights), grid_.span())) {
         witness_.add(sums, weights);
     }
     if (++gathered_ == step_blocks_) {
@@ -280,7 +305,9 @@ void Identity::add_anchor(Evidence& evidence) const
 void Identity::update_doubt()
 {
     doubt_ = 2 * (track_.doubt() + echoes_.doubt()) + misfit_;
-    doubt_ /= std::max(doubt_.trace().real() / most_doubt, 1.0);
+    const double excess = std::max(doubt_.trace().real() / most_doubt, 1.0);
+    doubt_ /= excess;
+    echo_doubt_ = 2 / excess * echoes_.doubt();
     doubt_.diagonal().array() += least_doubt;
 }
 

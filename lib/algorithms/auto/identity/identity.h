@@ -28,6 +28,7 @@ public:
     /// Takes each block in turn, with the weights that gave its output.
     void observe(std::int64_t block, const TileSums& sums, const Planes& weights,
                  const NoiseFloor& noise, double redundancy);
+    void rest(double snapshots) { presence_.rest(snapshots); }
     void scale(Complex factor);
 
     /// A row for each element, over the bins. Its length is near 1.
@@ -35,9 +36,16 @@ public:
     /// The same at the middle of the band, without echoes.
     Vector vector(std::int64_t block) const;
     const Vector& latest_vector() const { return track_.vector(); }
+    double echo_power() const
+    {
+        return std::pow(echoes_.length_with(Vector::Zero(grid_.elements)), 2);
+    }
     bool is_flat() const { return echoes_.departure().rows() == 0 && bearing_.is_flat(); }
     /// The covariance of the response's error.
     const Matrix& doubt() const { return doubt_; }
+
+    /// The part of that which differs across the band, and so averages out over a wide tile.
+    const Matrix& echo_doubt() const { return echo_doubt_; }
 
     bool has_preamble() const { return has_preamble_; }
     const Presence& presence() const { return presence_; }
@@ -68,6 +76,7 @@ private:
     /// The mean product of the errors that the last steps showed.
     Matrix misfit_;
     Matrix doubt_;
+    Matrix echo_doubt_;
     /// Over the band, when the signal was last heard.
     Vector weights_;
     /// How many of the vector's dimensions the evidence shows.
@@ -77,6 +86,9 @@ private:
     double time_ = 0;
     int gathered_ = 0;
     int heard_steps_ = 0;
+    /// Sightings that have lately displaced one another, and when the last did.
+    double fickleness_ = 0;
+    double jumped_at_ = 0;
     bool has_preamble_ = false;
     Planes response_;
 };

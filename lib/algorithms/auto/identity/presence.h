@@ -14,7 +14,10 @@ public:
     /// Takes a block's mean output power, the noise at an element as NoiseFloor gives it, and the
     /// weights' gain for that.
     /// True if the output is the signal at about its usual level, and so can be learnt from.
-    bool observe(double power, double noise, double noise_bound, double noise_gain, double duration);
+    bool observe(double power, double noise, double noise_bound, double noise_gain,
+                 double duration);
+    /// Time that has passed unobserved, in a calm scene.
+    void rest(double duration) { heard_ += heard_ > 0 && unheard_ == 0 ? duration : 0; }
     /// What was heard so far has turned out to be leaks.
     void discount() { heard_ = 0; }
 

@@ -55,6 +55,7 @@ bool Rivalry::is_nearer(const Sighting& sighting, const Incumbent& incumbent)
     const Presence& presence = incumbent.presence;
     const Vector rival = sighting.vector.normalized();
     const double closeness = incumbent.bearing.closeness(rival);
+    fit_ = incumbent.adrift ? 0 : fit_;
     note_fit(incumbent.bearing.closeness(incumbent.vector.normalized()));
     // What the last weights pass is no rival, but another view of the same signal.
     const double passed = std::norm(incumbent.weights.dot(rival));
@@ -74,6 +75,9 @@ bool Rivalry::is_nearer(const Sighting& sighting, const Incumbent& incumbent)
     }
     // Where nothing fits the look well, the whole record is the better judge.
     const bool doubtful = sighting.clear && closer * fit_ < same_source;
+    if (doubtful && passed < rejected && sinr > decisive && sighting.sinr > stronger) {
+        return true;
+    }
     return sighting.sinr > decisive && passed < near && (doubtful || closeness > closer * fit_);
 }
 

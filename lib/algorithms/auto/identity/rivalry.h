@@ -17,6 +17,8 @@ struct Incumbent {
     const Bearing& bearing;
     /// The receivers' noise at one element, at most.
     double noise;
+    /// The track is in such doubt that it may no longer be on the signal.
+    bool adrift;
 };
 
 /// Decides whether a sighting of another source displaces the signal in hand. Nulling the wanted

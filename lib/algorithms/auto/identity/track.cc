@@ -119,7 +119,8 @@ void Track::calm_down()
 void Track::coast()
 {
     const double doubt = velocity_doubt_.trace().real();
-    velocity_ *= 1 - std::min(pace_ / restless_memory, 1.0) * doubt / (doubt + restless_memory * velocity_.squaredNorm());
+    velocity_ *= 1 - std::min(pace_ / restless_memory, 1.0) * doubt /
+                         (doubt + restless_memory * velocity_.squaredNorm());
 }
 
 void Track::scale(Complex factor)

@@ -17,7 +17,8 @@ constexpr double rise = 1.15;
 constexpr double resolution = 3e-8;
 /// Levels within this factor are the same noise.
 constexpr double alike = 2;
-/// Blocks between patches, once each has been seen twice.
+constexpr int narrow_bins = 2;
+/// Blocks between the visits to a flat grid's one patch.
 constexpr int rest = 4;
 
 } // namespace
@@ -47,8 +48,15 @@ void NoiseFloor::add(double redundancy)
         return;
     }
     simd::sum_products(probe_.in_frames(patch_bins_), products_.data());
-    sums_ += products_.colwise().sum().transpose().cast<double>();
-    cells_ += probe_.length();
+    // An echoing jammer smears over a wide patch, and passes for noise. Narrow ones take longer, so
+    // the first visit is to the whole of one.
+    const int bins = grid_.is_flat() || visits_ == 0 ? patch_bins_ : narrow_bins;
+    sums_ += products_.middleRows((patch_bins_ - bins) / 2, bins)
+                 .colwise()
+                 .sum()
+                 .transpose()
+                 .cast<double>();
+    cells_ += grid_.depth * bins;
     const double independent = cells_ / redundancy;
     if (independent < std::max(cells_per_element * grid_.elements, least_cells)) {
         return;
@@ -58,7 +66,7 @@ void NoiseFloor::add(double redundancy)
     sums_.setZero();
     cells_ = 0;
     ++visits_;
-    resting_ = visits_ < 2 * static_cast<int>(patches_.size()) ? 0 : rest;
+    resting_ = grid_.is_flat() && visits_ > 1 ? rest : 0;
 }
 
 void NoiseFloor::measure(double independent)

@@ -171,8 +171,10 @@ void Choice::judge(const Trial& trial, Solver& solver, const Premises& premises)
         candidate.score = std::max(candidate.score + share * (gain - candidate.score), lowest);
         candidate.variance = std::pow(1 - share, 2) * candidate.variance + share * share * variance;
         // A shape that may be the better one is tried the sooner.
-        const double hope = std::max(candidate.score + std::sqrt(candidate.variance) / 2, gain - 2 * std::sqrt(variance) - 1);
-        const double wait = often * std::pow(1.0 * seldom / often, std::clamp(hope / lowest, -0.4, 1.0));
+        const double hope = std::max(candidate.score + std::sqrt(candidate.variance) / 2,
+                                     gain - 2 * std::sqrt(variance) - 1);
+        const double wait =
+            often * std::pow(1.0 * seldom / often, std::clamp(hope / lowest, -0.4, 1.0));
         candidate.next_trial = block_ + std::lround(wait * (trial.importance < 1 ? 0.25 : 1));
     }
     choose(trial.record_holds && record_allowed_);

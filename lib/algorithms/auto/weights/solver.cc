@@ -10,6 +10,8 @@ namespace
 
 enum Figure { noise, noise_bound, redundancy, freedom, cancelled, figures };
 
+/// The share of the band over which an error in the echoes keeps its sign.
+constexpr double echo_width = 0.08;
 constexpr int sampled_in = 12;
 
 } // namespace
@@ -20,7 +22,7 @@ void Solver::add(const Shape& shape, const TileSums& sums, const Premises& premi
     const bool whole = shape.reach >= grid_.groups;
     const int stride = whole && premises.flat ? grid_.groups : shape.stride;
     const int count = (grid_.groups + stride - 1) / stride;
-    jobs_.push_back({count_, count, stride, &solution});
+    jobs_.push_back({count_, count, stride, shape.width(), &solution});
     if (count_ + count > tiles_.cols()) {
         tiles_.conservativeResize(sums.rows(), count_ + count);
         responses_.conservativeResize(grid_.elements, count_ + count);
@@ -59,7 +61,8 @@ void Solver::add(const Shape& shape, const TileSums& sums, const Premises& premi
                 0.5F * (premises.response.at(m, below) + premises.response.at(m, above));
         }
         // The errors cost more than the weights, so a sample of a job's tiles stands for them all.
-        figures_(count_, freedom) = count <= sampled_in || k % sampled_in == sampled_in / 2 ? 0 : -1;
+        figures_(count_, freedom) =
+            count <= sampled_in || k % sampled_in == sampled_in / 2 ? 0 : -1;
         figures_(count_, noise) = premises.noise.known()[k * stride + own / 2];
         figures_(count_, redundancy) = grid_.redundancy(premises.redundancy, end - first);
     }
@@ -71,11 +74,17 @@ void Solver::run(const Premises& premises, bool with_errors)
         return;
     }
     weights_.resize(responses_.rows(), responses_.cols());
-    simd::solve_tiles({tiles_.data(), grid_.elements, count_, responses_.data(),
-                       &figures_(0, noise), &figures_(0, noise), &figures_(0, redundancy)},
-                      premises.doubt.data(), weights_.data(),
-                      with_errors ? &figures_(0, freedom) : nullptr, &figures_(0, cancelled));
+    const bool together = grid_.is_flat() || premises.echo_doubt == nullptr;
+    if (together) {
+        solve(0, count_, premises.doubt, with_errors);
+    }
     for (const Job& job : jobs_) {
+        if (!together) {
+            const double coherent =
+                std::clamp(echo_width * grid_.groups / job.width, echo_width, 1.0);
+            doubt_ = premises.doubt - (1 - coherent) * *premises.echo_doubt;
+            solve(job.first, job.count, doubt_, with_errors);
+        }
         Solution& solution = *job.solution;
         spread(job, solution.weights);
         normalise(solution.weights, premises.response);
@@ -83,12 +92,25 @@ void Solver::run(const Premises& premises, bool with_errors)
             const auto own = figures_.middleRows(job.first, job.count);
             const auto cells = tiles_.row(tiles_.rows() - 2).segment(job.first, job.count);
             const auto sampled = (own.col(freedom) >= 0).cast<double>();
-            solution.by_chance = (sampled * own.col(freedom) * own.col(redundancy) / cells.transpose().array().max(1e-300)).sum() / sampled.sum();
-            solution.by_doubt = (own.col(freedom) >= 0).select(own.col(cancelled), 0).sum() / sampled.sum();
+            solution.by_chance = (sampled * own.col(freedom) * own.col(redundancy) /
+                                  cells.transpose().array().max(1e-300))
+                                     .sum() /
+                                 sampled.sum();
+            solution.by_doubt =
+                (own.col(freedom) >= 0).select(own.col(cancelled), 0).sum() / sampled.sum();
         }
     }
     jobs_.clear();
     count_ = 0;
+}
+
+void Solver::solve(int first, int count, const Matrix& doubt, bool with_errors)
+{
+    simd::solve_tiles(
+        {&tiles_(0, first), grid_.elements, count, &responses_(0, first), &figures_(first, noise),
+         &figures_(first, noise), &figures_(first, redundancy)},
+        doubt.data(), &weights_(0, first), with_errors ? &figures_(first, freedom) : nullptr,
+        &figures_(first, cancelled));
 }
 
 /// Straight lines between the tiles' middles keep a null that neighbours share.

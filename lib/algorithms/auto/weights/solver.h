@@ -33,6 +33,8 @@ struct Premises {
     const NoiseFloor& noise;
     /// Cells to an independent one, over the whole band.
     double redundancy;
+    /// The part of the doubt that differs across the band; null if none does.
+    const Matrix* echo_doubt = nullptr;
 };
 
 /// Makes the weights of several shapes of tile at once, so that small matrices fill vector lanes.
@@ -54,9 +56,11 @@ private:
         int first;
         int count;
         int stride;
+        int width;
         Solution* solution;
     };
 
+    void solve(int first, int count, const Matrix& doubt, bool with_errors);
     void spread(const Job& job, Planes& weights) const;
 
     Grid grid_;
@@ -65,6 +69,7 @@ private:
     TileSums tiles_;
     Matrix responses_;
     Matrix weights_;
+    Matrix doubt_;
     /// For each tile: noise, its bound, redundancy, freedom, and the share cancelled.
     Eigen::ArrayXXd figures_;
     Planes gains_;
