@@ -125,6 +125,23 @@ void Combiner::adopt(Setting setting, int wait)
     queue({std::max(now_ + std::max(wait, 0), turned_), std::move(setting), false});
 }
 
+void Combiner::adopt_now(const Matrix& flat)
+{
+    if (now_ < turned_ || !due_.empty() || setting_.block || !setting_.filter.empty()) {
+        adopt({flat}, 0);
+        return;
+    }
+    setting_.flat = flat;
+    pack(flat);
+}
+
+void Combiner::pack(const Matrix& flat)
+{
+    for (Index beam = 0; beam < flat.cols(); ++beam) {
+        packed_[beam].assign(&flat(0, beam), ring_.elements());
+    }
+}
+
 void Combiner::turn(Setting setting)
 {
     turned_ = now_ == 0 ? 0 : now_ + delay_;
@@ -160,9 +177,7 @@ void Combiner::queue(Due due)
 void Combiner::put_in_force(Setting setting, bool sharp)
 {
     const auto beams = static_cast<int>(packed_.size());
-    for (Index beam = 0; beam < beams; ++beam) {
-        packed_[beam].assign(&setting.flat(0, beam), ring_.elements());
-    }
+    pack(setting.flat);
     if (!setting.filter.empty()) {
         if (!filter_) {
             filter_.emplace(ring_.elements(), beams, taps_);

@@ -25,6 +25,9 @@ public:
     /// Puts weights in force after this many more snapshots, in place of any that were due later.
     /// They never reach back past the last turn().
     void adopt(Setting setting, int wait);
+    /// The same for flat weights that are due now. It allocates nothing, since some algorithms
+    /// have new ones for each snapshot.
+    void adopt_now(const Matrix& flat);
     /// Puts weights in force from the snapshot that comes next in the input. Those in the delay
     /// line keep theirs.
     void turn(Setting setting);
@@ -51,6 +54,7 @@ private:
     int apply_shaped(int count, Sample* const* outputs, std::size_t offset);
     int apply_block(int count, Sample* const* outputs, std::size_t offset);
     void mend(const Frame& frame, int first, int count, const PackedWeights& beam, Sample* output);
+    void pack(const Matrix& flat);
     void put_in_force(Setting setting, bool sharp);
 
     int delay_;

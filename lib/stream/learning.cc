@@ -125,8 +125,13 @@ void Learning::learn_whole(const Frame& frame, int length, bool block_ready, Com
             learn_tiles(filter_->output(), std::exchange(tiled, done), done, combiner);
         }
         attend();
-        if (!auto_ || auto_->on_record()) {
-            combiner.adopt(setting(), lag_ - (filter_ ? filter_->age(done) : 0));
+        const int wait = lag_ - (filter_ ? filter_->age(done) : 0);
+        const bool as_they_are =
+            !plan_->method.is_auto && whole.weights().rows() == plan_->array.elements();
+        if (as_they_are && wait <= 0) {
+            combiner.adopt_now(whole.weights());
+        } else if (!auto_ || auto_->on_record()) {
+            combiner.adopt(setting(), wait);
         }
     };
     if (!filter_ && whole.learn(frame, length, log)) {

@@ -47,9 +47,6 @@ void Auto::steer(const Aim& aim, double stretch, const Matrix& weights)
 
 void Auto::wake()
 {
-    for (Beam& beam : beams_) {
-        beam.rest(resting_ ? static_cast<double>(quiet_) : 0);
-    }
     resting_ = false;
     quiet_ = 0;
 }
@@ -79,6 +76,9 @@ bool Auto::push(const Frame& frame, int first, int count)
     const std::int64_t calm = std::min(calm_blocks * grid_.span(), longest_calm);
     quiet_ += count;
     if (resting_) {
+        for (Beam& beam : beams_) {
+            beam.rest(count);
+        }
         if (quiet_ > rest_factor * calm && (grid_.elements <= most_elements_awake || !explained_)) {
             wake();
         }

@@ -201,9 +201,9 @@ bool Beam::record_holds(std::int64_t block) const
 {
     constexpr double agreeing = 0.97;
     // Flat weights colour an echoing signal, and each change to or from them would jolt a receiver.
+    const bool young = identity_.presence().heard() < Presence::patience / 4;
     return !identity_.bearing().is_wide() && identity_.echo_power() < 1 - agreeing &&
-           (identity_.presence().heard() < Presence::patience / 4 ||
-            likeness(sighting_.vector, identity_.vector(block)) > agreeing);
+           (young || likeness(sighting_.vector, identity_.vector(block)) > agreeing);
 }
 
 /// Whichever of the record and the response is in force sets the gain for the other.

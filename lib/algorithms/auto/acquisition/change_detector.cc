@@ -2,6 +2,7 @@
 #include "algorithms/auto/acquisition/change_detector.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::rjio::kernel
 {
@@ -52,9 +53,14 @@ void ChangeDetector::arm(const Subspace& subspace, const Vector& weights)
 
 Change ChangeDetector::observe(const Frame& frame)
 {
-    if (!probing_ || frame.size() < stretch / 2) {
+    // Short frames must not mean more probes, and so more false alarms. A young record needs them.
+    unprobed_ += frame.size();
+    age_ += frame.size();
+    if (!probing_ || frame.size() < stretch / 2 ||
+        unprobed_ < std::min<double>(Frame::longest, age_ / 4)) {
         return Change::none;
     }
+    const double passed = std::exchange(unprobed_, 0);
     const int count = std::min(frame.size(), stretch);
     const simd::Rows rows = frame.rows(frame.size() - count, count);
     turn_ = (turn_ + 1) % probes;
@@ -75,8 +81,8 @@ Change ChangeDetector::observe(const Frame& frame)
     const double wander = std::sqrt(variance / (2 * smoothing - 1));
     const bool drifted = noise_level_ > 1 + std::max(drift, deviations * wander);
     const bool surged = surge > 2 * sudden * usual_surge_;
-    usual_surge_ = std::max(
-        {1.0, usual_surge_ * (1 - frame.size() / (surge_memories * memory_)), surge / sudden});
+    usual_surge_ =
+        std::max({1.0, usual_surge_ * (1 - passed / (surge_memories * memory_)), surge / sudden});
     armed_ = !surged && !leapt && !drifted;
     if (armed_) {
         return Change::none;

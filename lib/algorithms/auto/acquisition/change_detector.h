@@ -37,6 +37,8 @@ private:
     std::array<PackedWeights, probes> source_probes_;
     PackedWeights beam_;
     std::array<Sample, stretch> output_{};
+    double age_ = 0;
+    double unprobed_ = 0;
     bool armed_ = false;
     int turn_ = 0;
     double noise_level_ = 1;

@@ -31,6 +31,7 @@ void Rivalry::watch(const Sighting& sighting, const Incumbent& incumbent, double
     const bool drifted = last_.size() > 0 && likeness(sighting.vector, last_) > near;
     unrivalled_ = shared > near || (unrivalled_ && (drifted || incumbent.presence.unheard() > 0));
     last_ = sighting.vector;
+    sighted_power_ = shared > same_source ? sighting.power : sighted_power_;
     const bool outdone = shared < same_source && sighting.power > stronger * level;
     outdone_since_ = !outdone ? -1 : outdone_since_ < 0 ? now : outdone_since_;
 }
@@ -42,7 +43,7 @@ bool Rivalry::displaces(const Sighting& sighting, const Incumbent& incumbent, do
         return is_nearer(sighting, incumbent);
     }
     // The strongest source has been this one all along, so the beam has lost it in a fade.
-    if (unrivalled_ && sighting.power > decisive * presence.power()) {
+    if (unrivalled_ && std::min(sighting.power, sighted_power_) > decisive * presence.power()) {
         return true;
     }
     const double outdone = outdone_since_ < 0 ? 0 : now - outdone_since_;

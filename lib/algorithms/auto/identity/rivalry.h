@@ -38,6 +38,8 @@ private:
 
     double fit_ = 0;
     /// Since when a stronger source has been sighted; negative if none is.
+    /// When the sighting was last the beam's own signal.
+    double sighted_power_ = 0;
     double outdone_since_ = -1;
     /// The sightings have led without a jump from the signal in hand to the last one.
     bool unrivalled_ = true;

@@ -128,9 +128,10 @@ Choice::Cost Choice::cost(Candidate& candidate, const Trial& trial, Solver& solv
     trial.cells.combine(solution.weights, output);
     const double measured = mean_power(output, trial.predicted);
     const double noise_gain = grid_.noise_gain(solution.weights);
-    // The doubt is twice the variance that is expected.
+    // Cancelling the signal looks like a gain, and errors that no model covers add to the doubt.
+    constexpr double caution = 1.5;
     const double hidden =
-        trial.innovation * (solution.by_doubt / 2 + trial.weight * solution.by_chance);
+        trial.innovation * (caution * solution.by_doubt + trial.weight * solution.by_chance);
     return {measured + 2 * hidden,
             std::min(noise_gain * premises.noise.bound().mean(), measured) + hidden};
 }
@@ -201,6 +202,7 @@ void Choice::choose(bool record_holds)
         runner_up_ = k > 0 && worth(k) > worth(runner_up_) + least_gain ? k : runner_up_;
     }
     if (best == chosen_) {
+        alert_ = alert_ || (on_record() && !record_holds);
         return;
     }
     const double lead = candidates_[best].score;
