@@ -120,7 +120,7 @@ Vector self_calibrate(const Subspace& subspace, const DirectionSearch& search,
     }
 
     const double overfit = static_cast<double>(equations) / static_cast<double>(spare);
-    const Matrix sources = subspace.source_vectors();
+    const Matrix& sources = subspace.source_vectors();
     Vector gains = ones;
     std::vector<Arrival> corrected = arrivals;
     Cholesky precision;

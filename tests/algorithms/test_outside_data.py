@@ -37,6 +37,7 @@ WILD = """
 import sys, types
 from pathlib import Path
 path, task, count, slack = sys.argv[1:]
+sys.path.insert(0, str(Path(path).parent))
 wild = sys.modules["wild"] = types.ModuleType("wild")
 wild.__file__ = path
 exec(compile(Path(path).read_text(), path, "exec"), vars(wild))

@@ -237,6 +237,11 @@ bool Beam::weights(Planes& result) const
 {
     result.values() =
         choice_.solution().weights.values() / static_cast<float>(std::sqrt(grid_.elements));
+    // The signal comes out as at the array's origin, unless flat weights may take over: those
+    // have it as at the centroid.
+    if (result.rows() > 0 && identity_.bearing().is_wide()) {
+        result.multiply(identity_.bearing().offset());
+    }
     return result.rows() > 0;
 }
 

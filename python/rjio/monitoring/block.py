@@ -117,6 +117,7 @@ class Watch(gr.basic_block):
         for entry in entries:
             signal, fields = entry.signal, asdict(entry.signal)
             others = np.ravel(fields.pop("alternatives")).astype(float)
+            del fields["notes"]  # they are in the warning
             fields = {name: float(value) for name, value in fields.items()}
             fields |= {"id": entry.number, "ended": entry.ended, "warning": signal.warning}
             if all(self._tuning):

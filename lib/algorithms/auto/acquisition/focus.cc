@@ -57,7 +57,7 @@ std::optional<Reach::Wave> Focus::stray_source(const Survey& survey) const
         worst = std::max(
             worst, outside(sources, aim_.steering(arrival.azimuth).normalized()).squaredNorm());
     }
-    const Reach::Wave wave = reach_.nearest(sources);
+    Reach::Wave wave = reach_.nearest(sources);
     // If peaks account for every source, a wave that fits far worse than they do is a blend of
     // them.
     const bool spare = static_cast<Index>(survey.arrivals.size()) < subspace.sources;

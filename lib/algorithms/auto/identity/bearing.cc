@@ -112,16 +112,23 @@ void Bearing::turn_to(double azimuth)
         return;
     }
     spread_azimuth_ = azimuth;
-    // A quarter turn on, the rate at which a phase turns is the phase itself.
-    RealVector phases = aim_.phase_slope(azimuth - 90);
+    const double level = std::cos(aim_.elevation * degree);
+    RealVector phases(aim_.elements());
     for (Index m = 0; m < phases.size(); ++m) {
-        phases[m] += 2 * pi * std::sin(aim_.elevation * degree) * aim_.array.positions()[m][2];
+        const Position& place = aim_.array.positions()[m];
+        phases[m] = 2 * pi *
+                    (level * (place[0] * std::sin(azimuth * degree) +
+                              place[1] * std::cos(azimuth * degree)) +
+                     std::sin(aim_.elevation * degree) * place[2]);
     }
+    const double mean = phases.mean();
     spread_ = Planes(aim_.elements(), grid_.bins);
-    for (Index m = 0; m < phases.size(); ++m) {
-        for (int bin = 0; bin < grid_.bins; ++bin) {
-            const double offset = stretch_ * (grid_.frequency(bin) - grid_.centre);
-            spread_.set(m, bin, Sample(std::polar(1.0, phases[m] * offset)));
+    offset_ = Planes(1, grid_.bins);
+    for (int bin = 0; bin < grid_.bins; ++bin) {
+        const double away = stretch_ * (grid_.frequency(bin) - grid_.centre);
+        offset_.set(0, bin, Sample(std::polar(1.0, mean * away)));
+        for (Index m = 0; m < phases.size(); ++m) {
+            spread_.set(m, bin, Sample(std::polar(1.0, (phases[m] - mean) * away)));
         }
     }
 }

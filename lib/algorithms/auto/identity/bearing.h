@@ -45,6 +45,8 @@ public:
     bool is_wide() const;
     /// Each element's phase at each bin, against that at the middle of the band.
     const Planes& spread() const { return spread_; }
+    /// The same for the array's centroid, against its origin.
+    const Planes& offset() const { return offset_; }
 
 private:
     Grid grid_;
@@ -56,6 +58,7 @@ private:
     double spread_azimuth_ = std::numeric_limits<double>::infinity();
     RealVector turning_;
     Planes spread_;
+    Planes offset_;
 };
 
 } // namespace gr::rjio::kernel

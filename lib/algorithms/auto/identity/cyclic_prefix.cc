@@ -127,7 +127,8 @@ double CyclicPrefix::mask_differences(const History& record, std::int64_t first,
         scale * (late.col(0) - turn.real() * early.col(0) + turn.imag() * early.col(1));
     differences_.imag(0) =
         scale * (late.col(1) - turn.real() * early.col(1) - turn.imag() * early.col(0));
-    powers_ = (differences_.real(0).square() + differences_.imag(0).square()).min(4 * smoothing_);
+    powers_ = (differences_.real(0).square() + differences_.imag(0).square())
+                  .min(4 * static_cast<float>(smoothing_));
     mask_.setZero(count + smoothing_);
     float sum = powers_.head(smoothing_).sum();
     const auto most = static_cast<float>(same * (smoothing_ + 1));

@@ -17,13 +17,15 @@ constexpr double echo_variance = 0.05;
 /// More doubt would let weak interferers through, and their leaks would then add to it.
 constexpr double most_doubt = 0.2;
 /// In each dimension. Real signals are never quite of rank one.
-constexpr double least_doubt = 3e-5;
+constexpr double least_doubt = 5e-5;
 /// The anchor counts once in this many steps.
 constexpr double anchor_steps = 12;
 /// Steps of evidence that establish a signal.
 constexpr int establishing = 4;
 /// A step counts if its zones are believed this far, on average.
 constexpr double least_belief = 0.2;
+/// A vector that shares less than this with the look is suspect.
+constexpr double ill_fitting = 0.55;
 /// The share of an error in the gain that a step removes.
 constexpr double easing = 0.03;
 
@@ -119,8 +121,12 @@ bool Identity::is_too_narrow(double redundancy) const
 
 bool Identity::consider(const Sighting& sighting, bool in_force)
 {
-    const bool stray = bearing_.aim().has_look && is_too_narrow(sighting.redundancy) &&
-                       bearing_.closeness(sighting.vector.normalized()) < same_source;
+    // In a crowd, what fits the look badly is likelier a mixture than the signal.
+    const double closeness = bearing_.closeness(sighting.vector.normalized());
+    const bool mixture = !grid_.is_flat() && closeness < ill_fitting &&
+                         (std::isnan(sighting.sinr) || !sighting.present);
+    const bool stray = bearing_.aim().has_look &&
+                       (mixture || (is_too_narrow(sighting.redundancy) && closeness < same_source));
     if (stray || bearing_.is_wide()) {
         return false;
     }
@@ -141,7 +147,11 @@ bool Identity::consider(const Sighting& sighting, bool in_force)
         }
         return false;
     }
-    if (established() && !(sighting.present && rivalry_.displaces(sighting, incumbent, now))) {
+    // The first steps may have settled on a mixture that the record has since taken apart.
+    const bool early =
+        in_force && sighting.clear && bearing_.aim().has_look && now < Presence::patience / 8;
+    if (established() && !early &&
+        !(sighting.present && rivalry_.displaces(sighting, incumbent, now))) {
         return false;
     }
     // A flat record that changes its mind again and again cannot explain the scene. The look is
@@ -235,7 +245,11 @@ void Identity::step(const NoiseFloor& noise, double redundancy)
                    -std::max(easing, 1.0 / (1 + heard_steps_))));
     track_.predict(bearing_.turning());
     bearing_.follow(track_.vector(), 1 / anchor_steps);
-    if (bearing_.out_of_bounds()) {
+    // A vector that races away from the look is being pulled from one interferer to the next.
+    constexpr double racing = 0.05;
+    const bool astray = bearing_.aim().has_look && change_in(1024) > racing &&
+                        bearing_.closeness(track_.vector().normalized()) < ill_fitting;
+    if (astray || bearing_.out_of_bounds()) {
         start_from(bearing_.presumed(), bearing_.presumed_doubt() / anchor_steps);
     }
     update_doubt();
@@ -307,7 +321,8 @@ void Identity::update_doubt()
     doubt_ = 2 * (track_.doubt() + echoes_.doubt()) + misfit_;
     const double excess = std::max(doubt_.trace().real() / most_doubt, 1.0);
     doubt_ /= excess;
-    echo_doubt_ = 2 / excess * echoes_.doubt();
+    // A wide tile averages over echoes and misfits, and needs little margin for the vector.
+    echo_doubt_ = doubt_ - 0.4 / excess * track_.doubt();
     doubt_.diagonal().array() += least_doubt;
 }
 

@@ -46,7 +46,7 @@ Track::Track(const Vector& vector, const Matrix& doubt, const RealVector& turnin
 
 Vector Track::at(double steps) const
 {
-    const Vector straight = vector_ + steps * velocity_;
+    Vector straight = vector_ + steps * velocity_;
     if (steps >= -1) {
         return straight;
     }

@@ -140,7 +140,8 @@ void Waveform::explain(std::int64_t stretch, Sample* predicted)
     candidate_.values() = output / root;
     double variance = envelope_innovation();
     if (prefix_.innovation(record_, stretch * length_, power, rival_)) {
-        if (const double own = rival_.values().square().sum() / length_; own < variance) {
+        if (const double own = rival_.values().square().sum() / static_cast<float>(length_);
+            own < variance) {
             std::swap(rival_, candidate_);
             variance = own;
         }

@@ -7,7 +7,7 @@ namespace gr::rjio::kernel
 {
 
 Tiles::Tiles(const Grid& grid, double memory)
-    : grid_(grid), lengths_{1, 3, 9, 24, 96, 384}, rows_(grid.elements + 2, grid.cells()),
+    : grid_(grid), lengths_{1, 3, 11, 24, 96, 384}, rows_(grid.elements + 2, grid.cells()),
       products_(grid.bins, simd::tile_entries(grid.elements) - 2)
 {
     // A group has few of the snapshots, so its record may be that much longer than the memory.

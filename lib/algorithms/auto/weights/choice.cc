@@ -39,7 +39,7 @@ Choice::Choice(const Grid& grid, const Tiles& tiles, std::optional<int> subbands
     candidates_.push_back({{Tiles::lengths, all, all}});
     for (int length = Tiles::lengths - 1; length >= 0; --length) {
         for (const auto& [stride, reach] :
-             {std::pair{grid.zone_groups, all}, {4, 12}, {4, 4}, {2, 2}, {1, 1}, {1, 0}}) {
+             {std::pair{grid.zone_groups, all}, {4, 12}, {4, 4}, {2, 2}, {1, 2}, {1, 0}}) {
             const Shape shape{length, stride, reach};
             const double cells = tiles.length(length) * grid.depth * grid.group_bins *
                                  std::min(shape.width(), all) / grid.overlap();
@@ -48,7 +48,7 @@ Choice::Choice(const Grid& grid, const Tiles& tiles, std::optional<int> subbands
             if (distinct && shape.width() <= widest &&
                 (longest || cells >= least_cells * std::min(grid.elements, 12))) {
                 // While the block that is served lies within the tile, a long one can wait.
-                const int interval = std::clamp(static_cast<int>(tiles.length(length) / 4), 1,
+                const int interval = std::clamp(static_cast<int>(tiles.length(length) / 6), 1,
                                                 std::max(grid.lookahead - 2, 1));
                 candidates_.push_back({shape, interval});
             }
@@ -128,11 +128,12 @@ Choice::Cost Choice::cost(Candidate& candidate, const Trial& trial, Solver& solv
     trial.cells.combine(solution.weights, output);
     const double measured = mean_power(output, trial.predicted);
     const double noise_gain = grid_.noise_gain(solution.weights);
-    // Cancelling the signal looks like a gain, and errors that no model covers add to the doubt.
-    constexpr double caution = 1.5;
-    const double hidden =
-        trial.innovation * (caution * solution.by_doubt + trial.weight * solution.by_chance);
-    return {measured + 2 * hidden,
+    // The doubt is twice the variance that is expected.
+    const double by_doubt = trial.innovation * solution.by_doubt / 2;
+    const double hidden = by_doubt + trial.innovation * trial.weight * solution.by_chance;
+    // Cancelling the signal looks like a gain, and errors that no model covers cancel it too.
+    constexpr double unmodelled = 2;
+    return {measured + 2 * (hidden + unmodelled * by_doubt),
             std::min(noise_gain * premises.noise.bound().mean(), measured) + hidden};
 }
 
@@ -207,7 +208,12 @@ void Choice::choose(bool record_holds)
     }
     const double lead = candidates_[best].score;
     for (Candidate& candidate : candidates_) {
-        candidate.score = std::max(candidate.score - lead, lowest);
+        // A small tile wins first after a change. A larger one may only have missed its turn.
+        const Shape& shape = candidates_[best].shape;
+        const bool larger = candidate.shape.length >= shape.length &&
+                            candidate.shape.length < std::max(shape.length + 1, Tiles::windows) &&
+                            candidate.shape.reach >= shape.reach;
+        candidate.score = std::max(candidate.score - lead, larger ? 0 : lowest);
     }
     candidates_[chosen_].variance = candidates_[best].variance;
     runner_up_ = best > 0 ? best : chosen_;

@@ -66,6 +66,9 @@ void Solver::add(const Shape& shape, const TileSums& sums, const Premises& premi
         figures_(count_, noise) = premises.noise.known()[k * stride + own / 2];
         figures_(count_, redundancy) = grid_.redundancy(premises.redundancy, end - first);
     }
+    Index strongest = 0;
+    tiles_.row(tiles_.rows() - 1).segment(count_ - count, count).maxCoeff(&strongest);
+    figures_(count_ - count + strongest, freedom) = 0;
 }
 
 void Solver::run(const Premises& premises, bool with_errors)
@@ -91,13 +94,14 @@ void Solver::run(const Premises& premises, bool with_errors)
         if (with_errors) {
             const auto own = figures_.middleRows(job.first, job.count);
             const auto cells = tiles_.row(tiles_.rows() - 2).segment(job.first, job.count);
-            const auto sampled = (own.col(freedom) >= 0).cast<double>();
-            solution.by_chance = (sampled * own.col(freedom) * own.col(redundancy) /
+            // An error costs in proportion to the signal in its tile.
+            const auto signal = tiles_.bottomRows(1).middleCols(job.first, job.count).transpose();
+            shares_ = (own.col(freedom) >= 0).select(signal.array() + 1e-300, 0);
+            shares_ /= shares_.sum();
+            solution.by_chance = (shares_ * own.col(freedom) * own.col(redundancy) /
                                   cells.transpose().array().max(1e-300))
-                                     .sum() /
-                                 sampled.sum();
-            solution.by_doubt =
-                (own.col(freedom) >= 0).select(own.col(cancelled), 0).sum() / sampled.sum();
+                                     .sum();
+            solution.by_doubt = (shares_ > 0).select(shares_ * own.col(cancelled), 0).sum();
         }
     }
     jobs_.clear();

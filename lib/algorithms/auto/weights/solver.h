@@ -70,6 +70,7 @@ private:
     Matrix responses_;
     Matrix weights_;
     Matrix doubt_;
+    Eigen::ArrayXd shares_;
     /// For each tile: noise, its bound, redundancy, freedom, and the share cancelled.
     Eigen::ArrayXXd figures_;
     Planes gains_;
