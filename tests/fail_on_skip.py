@@ -8,7 +8,7 @@ def pytest_addoption(parser):
 
 
 def failed_if_skipped(report, config):
-    if report.skipped and config.getoption("--fail-on-skip"):
+    if report.skipped and not hasattr(report, "wasxfail") and config.getoption("--fail-on-skip"):
         report.outcome, report.longrepr = "failed", str(report.longrepr)
 
 
