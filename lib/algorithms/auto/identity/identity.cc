@@ -17,7 +17,7 @@ constexpr double echo_variance = 0.05;
 /// More doubt would let weak interferers through, and their leaks would then add to it.
 constexpr double most_doubt = 0.2;
 /// In each dimension. Real signals are never quite of rank one.
-constexpr double least_doubt = 5e-5;
+constexpr double least_doubt = 8e-5;
 /// The anchor counts once in this many steps.
 constexpr double anchor_steps = 12;
 /// Steps of evidence that establish a signal.

@@ -28,8 +28,8 @@ bool Presence::seems_on(double power) const
 bool Presence::is_hidden(double noise_gain, double duration)
 {
     // Weights that cancel their own signal have a high gain too, but it does not creep up.
-    const bool near =
-        4 * usual_noise_gain_ > close - 2 && noise_gain > std::max(close, 2 * usual_noise_gain_);
+    const bool near = 4 * usual_noise_gain_ > close - 2 &&
+                      noise_gain > std::max(close - 2, 2 * usual_noise_gain_);
     const bool goes_on =
         encounter_ > 0 && (2 * noise_gain > close || 2 * power_ > loudest * level_);
     usual_noise_gain_ +=

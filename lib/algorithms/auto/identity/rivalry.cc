@@ -31,7 +31,8 @@ void Rivalry::watch(const Sighting& sighting, const Incumbent& incumbent, double
     const bool drifted = last_.size() > 0 && likeness(sighting.vector, last_) > near;
     unrivalled_ = shared > near || (unrivalled_ && (drifted || incumbent.presence.unheard() > 0));
     last_ = sighting.vector;
-    sighted_power_ = shared > same_source ? sighting.power : sighted_power_;
+    sighted_power_ =
+        shared > same_source ? std::max(sighting.power, sighted_power_) : sighted_power_;
     const bool outdone = shared < same_source && sighting.power > stronger * level;
     outdone_since_ = !outdone ? -1 : outdone_since_ < 0 ? now : outdone_since_;
 }

@@ -38,7 +38,7 @@ private:
 
     double fit_ = 0;
     /// Since when a stronger source has been sighted; negative if none is.
-    /// When the sighting was last the beam's own signal.
+    /// The most that the beam's own signal has been sighted at.
     double sighted_power_ = 0;
     double outdone_since_ = -1;
     /// The sightings have led without a jump from the signal in hand to the last one.

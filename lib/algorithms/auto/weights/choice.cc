@@ -145,7 +145,8 @@ void Choice::judge(const Trial& trial, Solver& solver, const Premises& premises)
     }
     const Cost own = cost(chosen, trial, solver, premises, output_);
     power_ = mean_power(output_, nothing_);
-    residue_ = own.residue;
+    // The doubt errs on the safe side, which a report should not.
+    residue_ = own.residue - trial.innovation * chosen.solution.by_doubt / 5;
     if (!(premises.noise.bound().mean() > 0 && residue_ > 0)) {
         return;
     }
@@ -172,6 +173,7 @@ void Choice::judge(const Trial& trial, Solver& solver, const Premises& premises)
         const double share = std::min(rate * waited, trial.importance / often);
         candidate.score = std::max(candidate.score + share * (gain - candidate.score), lowest);
         candidate.variance = std::pow(1 - share, 2) * candidate.variance + share * share * variance;
+        candidate.at_best = gain + 2 * std::sqrt(variance);
         // A shape that may be the better one is tried the sooner.
         const double hope = std::max(candidate.score + std::sqrt(candidate.variance) / 2,
                                      gain - 2 * std::sqrt(variance) - 1);
@@ -211,7 +213,7 @@ void Choice::choose(bool record_holds)
         // A small tile wins first after a change. A larger one may only have missed its turn.
         const Shape& shape = candidates_[best].shape;
         const bool larger = candidate.shape.length >= shape.length &&
-                            candidate.shape.length < std::max(shape.length + 1, Tiles::windows) &&
+                            candidate.shape.length < Tiles::windows &&
                             candidate.shape.reach >= shape.reach;
         candidate.score = std::max(candidate.score - lead, larger ? 0 : lowest);
     }
@@ -237,7 +239,11 @@ double Choice::gain_over_flat() const
 {
     double best = -std::numeric_limits<double>::infinity();
     for (const Candidate& candidate : candidates_) {
-        best = candidate.shape.reach >= grid_.groups ? std::max(best, candidate.score) : best;
+        // A shape that is seldom tried has a stale score.
+        const bool chosen = &candidate == &candidates_[chosen_];
+        const double score = chosen ? 0 : std::min(candidate.score, candidate.at_best);
+        const bool counts = chosen || candidate.shape.length < Tiles::lengths;
+        best = counts && candidate.shape.reach >= grid_.groups ? std::max(best, score) : best;
     }
     return -best;
 }

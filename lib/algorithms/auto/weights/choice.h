@@ -74,6 +74,8 @@ private:
         /// The mean log of its SINR over the chosen one's, and the variance of that.
         double score = 0;
         double variance = 0;
+        /// The most that it may have gained in its last trial.
+        double at_best = 0;
     };
 
     struct Cost {
