@@ -249,8 +249,13 @@ void Preamble::whiten(const std::vector<Matrix>& covariances)
         const Matrix filter = adjoint_product(unwhitening_, inverses[k]);
         for (Index i = 0; i < elements; ++i) {
             for (Index j = 0; j < elements; ++j) {
+                // Eigen's own product with a scalar loads it from a misaligned address.
+                const Sample factor(filter(i, j));
                 part(white_, k, parts).col(i) +=
-                    Sample(filter(i, j)) * part(bins_, k, parts).col(j);
+                    part(bins_, k, parts).col(j).unaryExpr([factor](Sample bin) {
+                        return Sample(factor.real() * bin.real() - factor.imag() * bin.imag(),
+                                      factor.real() * bin.imag() + factor.imag() * bin.real());
+                    });
             }
         }
     }
