@@ -1,9 +1,7 @@
 """The benchmark's scenes and baselines are what it says they are."""
 
-import runpy
-
 from gnuradio import rjio
-from gnuradio.rjio.benchmark import comparisons, extract, report, workload
+from gnuradio.rjio.benchmark import comparisons, extract, page, report, workload
 from support import ROOT, Mixture, measured_sinr
 
 
@@ -34,8 +32,7 @@ def test_each_comparison_gives_a_ratio_that_its_rates_agree_with():
 def test_refreshing_the_page_replaces_only_its_figures():
     text = (ROOT / "docs/speed.md").read_text()
     names = ("machine", "rates", "comparisons", "flowgraph", "work", "memory")
-    rewritten = runpy.run_path(str(ROOT / "scripts/tools/speed_page.py"))["rewritten"]
-    fresh = rewritten(text, dict.fromkeys(names, "FIGURES"))
+    fresh = page.rewritten(text, dict.fromkeys(names, "FIGURES"))
     assert fresh.count("FIGURES") == len(names)
     assert "|" not in fresh
     assert fresh.count("\n## ") == text.count("\n## ")

@@ -3,7 +3,6 @@
 
 import os
 import re
-import runpy
 import shutil
 import subprocess
 import sys
@@ -96,14 +95,6 @@ def test_no_source_uses_a_name_that_eigen_5_moved():
     moved = re.compile(r"Eigen::(all|last|lastp1|lastN)\b")
     assert sources
     assert [path.name for path in sources if moved.search(path.read_text())] == []
-
-
-def test_the_maintainers_tools_load_and_are_not_in_the_package():
-    tools = sorted(ROOT.glob("scripts/tools/*.py"))
-    assert tools
-    for tool in tools:
-        runpy.run_path(str(tool))
-        assert not list(ROOT.glob(f"python/**/{tool.name}"))
 
 
 @pytest.mark.parametrize(

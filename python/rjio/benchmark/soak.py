@@ -8,12 +8,13 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from gnuradio.rjio._loader import create, ula
-from gnuradio.rjio._types import Values
-from gnuradio.rjio.benchmark.memory import kilobytes
-from gnuradio.rjio.benchmark.workload import LATENCY
-from gnuradio.rjio.scenes import Emitter, Scene
 from tqdm import trange
+
+from .._loader import create, ula
+from .._types import Values
+from ..scenes import Emitter, Scene
+from .memory import kilobytes
+from .workload import LATENCY
 
 ALGORITHMS = ("auto", "rjio-rls", "lcmv-rls")
 PIECE = 1 << 15

@@ -9,17 +9,18 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from gnuradio.rjio._files import read_text, write_text
-from gnuradio.rjio._plotting import save_figure
-from gnuradio.rjio.benchmark import report
-from gnuradio.rjio.benchmark.comparisons import (
+from tqdm import tqdm
+
+from .._files import read_text, write_text
+from .._plotting import save_figure
+from . import report
+from .comparisons import (
     COMPARED_SIZES,
     compare,
     compare_on_random_scenes,
     compare_without_look,
 )
-from gnuradio.rjio.benchmark.measure import describe_machine, measure
-from tqdm import tqdm
+from .measure import describe_machine, measure
 
 ALGORITHMS = ("auto", "rjio-rls", "rjio-sg", "smi", "lcmv-sg")
 SIZES = (5, 8, 16, 32, 128)
