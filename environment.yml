@@ -23,6 +23,7 @@ dependencies:
   # To run
   - gnuradio-core >=3.10.12
   - gnuradio-grc
+  - gnuradio-iio
   - gnuradio-qtgui
   - gnuradio-soapy
   - gnuradio-uhd
