@@ -59,7 +59,7 @@ void Learning::begin_auto(int lookahead)
         advisor_.emplace();
     }
     if (!grid && (aim.elements() <= most_flat_elements || aim.reference.size() > 0)) {
-        grid = Grid::flat(aim.elements(), tuning.centre(), lookahead);
+        grid = Grid::flat(aim.elements(), tuning.centre(), tuning.width(), lookahead);
     }
     if (grid) {
         auto_.emplace(*grid, aim, plan_->stretch(),
@@ -109,8 +109,9 @@ void Learning::learn_whole(const Frame& frame, int length, bool block_ready, Com
     Learner& whole = learners_[0];
     preambles_.clear();
     if (preamble_ && auto_) {
+        preamble_->listen_through(auto_->resting_weights());
         preamble_->listen(frame, length, [&](const Preamble::Find& find) {
-            auto_->attend(find, *preamble_);
+            auto_->attend(find, *preamble_, clock_ - length - find.start - preamble_->length() / 2);
             preambles_.push_back(clock_ - find.start);
         });
     }
@@ -153,6 +154,7 @@ void Learning::attend()
 {
     if (auto* acquisition = learners_[0].running<Acquisition>(); auto_ && acquisition != nullptr) {
         auto_->attend(*acquisition, learners_[0].weights());
+        acquisition->set_calm(auto_->is_long_calm());
         acquisition->set_leisure(auto_->is_independent());
     }
 }

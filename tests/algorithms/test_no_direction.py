@@ -62,7 +62,7 @@ def test_antennas_that_fade_apart_are_combined(seed):
     sent = 10 * qpsk(rng, len(time))
     x = (sent[:, None] * gains + gaussian(rng, len(time), 2)).astype(np.complex64)
     output = aligned(rjio.create("auto", 2, latency=4096), x)
-    assert capacity_db(output[8192:], sent[8192:], 256) > 18  # together they give 20 dB
+    assert capacity_db(output[8192:], sent[8192:], 256) > 19  # together they give 20 dB
     assert max(capacity_db(one[8192:], sent[8192:], 256) for one in x.T) < 16
 
 
@@ -265,3 +265,31 @@ def test_ofdm_does_better_than_the_same_signal_without_its_prefix():
             scores.append(capacity_db(output[16_384:-8192], sent[16_384:-8192]))
         gains.append(scores[0] - scores[1])
     assert min(gains) > 1, gains
+
+
+@seeds
+@latencies
+def test_every_preamble_of_a_long_calm_link_is_seen_while_its_frequency_drifts(seed, latency):
+    rng = np.random.default_rng(seed)
+    preamble, period, count = qpsk(rng, 256), 8192, 80
+    packets = qpsk(rng, count * period).reshape(count, period)
+    packets[:, :256], packets[:, 6000:] = preamble, 0
+    cycles = np.linspace(-1.5, 1.5, packets.size)
+    sent = 3 * packets.ravel() * np.exp(2j * np.pi * np.cumsum(cycles) / 256)
+    x = received(rng, [sent, 30 * gaussian(rng, len(sent))], indoor_vectors(rng, 2))
+    beamformer, seen = rjio.create("auto", 4, reference=preamble, latency=latency), []
+    for piece in np.split(x, count):
+        beamformer.process(piece)
+        seen.append(beamformer.status["reference_seen"])
+    assert seen == list(range(0, len(x), period))
+
+
+@seeds
+def test_a_preamble_gives_the_whole_vector_under_a_tone(seed):
+    rng = np.random.default_rng(seed)
+    preamble, packets = qpsk(rng, 256), qpsk(rng, 1 << 16).reshape(8, -1)
+    packets[:, :256] = preamble
+    sent, tone = 4 * packets.ravel(), 100 * np.exp(0.7j * np.arange(packets.size))
+    x = received(rng, [sent, tone], np.array([[1, 0.8 + 0.6j], [1, 1]]))
+    output = aligned(rjio.create("auto", 2, reference=preamble, latency=4096), x)
+    assert measured_sinr(output[32_768:-4096], sent[32_768:-4096]) > 11  # 15 dB with no tone

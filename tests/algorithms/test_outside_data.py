@@ -36,23 +36,22 @@ def test_auto_and_rjio_hold_their_floors_over_all_recordings(shared):
 WILD = """
 import sys, types
 from pathlib import Path
-path, task, count, slack, *unmet = sys.argv[1:]
+path, task, count, slack = sys.argv[1:]
 sys.path.insert(0, str(Path(path).parent))
 wild = sys.modules["wild"] = types.ModuleType("wild")
 wild.__file__ = path
 exec(compile(Path(path).read_text(), path, "exec"), vars(wild))
 missed = wild.report(task, "auto", range(int(count)), slack=float(slack))
-sys.exit(", ".join(m for m in missed if m.rsplit(" ", 1)[0] not in unmet) or None)
+sys.exit(", ".join(missed) or None)
 """
-#: Floors that `auto` does not hold yet. docs/auto.md names the scenes that it loses.
-UNMET = ["look harm", "instant harm", "instant SINR overstated"]
 
 
 @pytest.mark.parametrize("task", ["look", "instant", "alone", "strongest", "reference", "extract"])
 def test_random_scenes_hold_their_floors(shared, task):
     """The floors are for 200 scenes. With this slack, a floor of 1.5% allows one scene of 40."""
-    call = [sys.executable, "-B", "-c", WILD, shared / "scoreboard/wild", task, "40", "1.7"]
-    result = subprocess.run([*call, *UNMET], capture_output=True, text=True)
+    count = "120" if task in ("look", "instant") else "40"
+    call = [sys.executable, "-B", "-c", WILD, shared / "scoreboard/wild", task, count, "1.7"]
+    result = subprocess.run(call, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
     assert result.stdout.startswith(f"{task}: ")
 

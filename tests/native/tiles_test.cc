@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Each of the four parts of `auto` alone, on inputs whose answer is known.
 #include "algorithms/auto/identity/preamble.h"
+#include "algorithms/auto/identity/rivalry.h"
 #include "algorithms/auto/identity/waveform.h"
 #include "algorithms/auto/report.h"
+#include "algorithms/auto/rest.h"
 #include "algorithms/auto/statistics/cutter.h"
 #include "expect.h"
 
@@ -17,7 +19,7 @@ constexpr double memory = 32768;
 
 Grid flat_grid()
 {
-    return Grid::flat(elements, 0, 256);
+    return Grid::flat(elements, 0, 1, 256);
 }
 
 /// Half the sample rate, so that there is a quiet place beside the band.
@@ -143,8 +145,71 @@ void test_tiles()
                 (1 - std::pow(decay, 5)) / (1 - decay), 1e-9);
     expect_near("the signal is taken out", faded.row(0).sum() / Tiles::cells(faded).sum(),
                 900.0 / elements + 1, 15);
-    tiles.forget();
-    expect("all is forgotten", tiles.around(4, Tiles::windows).isZero(0));
+}
+
+void test_windows()
+{
+    Reception reception(flat_grid());
+    Tiles& tiles = reception.tiles;
+    for (int block = 0; block < Tiles::held; ++block) {
+        reception.receive(30 * wave(40));
+    }
+    const auto is_sum = [&](int block, int first, int end) {
+        TileSums sum = tiles.of(first);
+        for (int other = first + 1; other < end; ++other) {
+            sum += tiles.of(other);
+        }
+        return tiles.around(block, Tiles::windows - 1).isApprox(sum);
+    };
+    expect("a window is centred", is_sum(8, 3, 14));
+    tiles.mark_change(6);
+    expect("it begins after a change", is_sum(8, 7, 16));
+    expect("it ends before one", is_sum(1, 0, 6));
+    expect("it spans one that its weights will meet", is_sum(5, 0, 11));
+}
+
+void test_rest()
+{
+    constexpr int span = 512;
+    const auto blocks_until_rest = [](Rest& rest) {
+        int blocks = 0;
+        for (; !rest.is_resting() && blocks < 1000; ++blocks) {
+            rest.note_block(true, false);
+        }
+        return blocks;
+    };
+    const auto blocks_of_rest = [](Rest& rest, bool on_record) {
+        int blocks = 0;
+        for (; rest.is_resting(); ++blocks) {
+            rest.pass(span, on_record);
+        }
+        return blocks;
+    };
+    Rest rest(span, false);
+    const int needed = blocks_until_rest(rest);
+    const int first = blocks_of_rest(rest, false);
+    expect_near("a short spell confirms the calm", blocks_until_rest(rest), needed / 4.0, 1);
+    expect_near("the next rest is longer", blocks_of_rest(rest, false), 2 * first, 2);
+    blocks_until_rest(rest);
+    expect("the record rests longest", blocks_of_rest(rest, true) > 10 * first);
+    rest.wake();
+    expect_near("news starts the count again", blocks_until_rest(rest), needed, 0);
+    rest.note_block(true, true);
+    expect("a contest puts it off", !rest.is_resting());
+}
+
+void test_rivalry()
+{
+    const auto swings = [](double change, double others) {
+        Rivalry rivalry;
+        for (int block = 0; block < 200; ++block) {
+            rivalry.has_swung({100, others, 1, change, 512}, 100);
+        }
+        return rivalry.has_swung({5, 40, 1, change, 512}, 100);
+    };
+    expect("what a fading signal's beam lacks is the signal", swings(0.01, 0));
+    expect("a steady signal has paused instead", !swings(0, 0));
+    expect("a source that was there all along is not the signal", !swings(0.01, 40));
 }
 
 void test_noise_floor()
@@ -157,6 +222,9 @@ void test_noise_floor()
         expect_near("the least noise", noise.known().minCoeff(), 1, 0.25);
         expect_near("the most noise", noise.known().maxCoeff(), 1, 0.25);
     }
+    const Matrix pair = Eigen::Vector4cd(100, 30, 8, 8).asDiagonal();
+    expect_near("two sources that are alike are not the noise",
+                floor_under(grid, pair, jammer).known().maxCoeff(), 1, 0.25);
     const NoiseFloor hidden = floor_under(grid, crowd, crowd);
     expect("a crowd everywhere leaves only a bound",
            hidden.known().isZero(0) && hidden.bound().minCoeff() > 1);
@@ -326,6 +394,9 @@ void test_report()
 int main() // NOLINT(bugprone-exception-escape): an exception fails the test, as it should
 {
     test_tiles();
+    test_windows();
+    test_rest();
+    test_rivalry();
     test_noise_floor();
     test_track();
     test_waveform();

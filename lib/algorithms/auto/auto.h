@@ -2,7 +2,8 @@
 #pragma once
 
 #include "algorithms/auto/acquisition/acquisition.h"
-#include "algorithms/auto/beam.h"
+#include "algorithms/auto/hypotheses.h"
+#include "algorithms/auto/rest.h"
 #include "algorithms/auto/statistics/cutter.h"
 
 namespace gr::rjio::kernel
@@ -13,7 +14,7 @@ namespace gr::rjio::kernel
 ///     statistics --> identity --> weights --> report
 ///     what arrived   who is wanted   how to receive them   how well that went
 ///
-/// This cuts the stream into blocks for the beams. While the largest tile serves them all, it
+/// This cuts the stream into blocks for the beams. While long tiles serve them all, it
 /// rests, and the acquisition alone listens.
 class Auto
 {
@@ -34,13 +35,14 @@ public:
 
     const Grid& grid() const { return grid_; }
     /// Snapshots until the next block is whole.
-    int room() const { return resting_ ? Frame::longest : cutter_.room(); }
+    int room() const { return rest_.is_resting() ? Frame::longest : cutter_.room(); }
 
     /// Each beam keeps its signal if it can. The weights are the acquisition's for the new aim.
     void steer(const Aim& aim, double stretch, const Matrix& weights);
     /// Takes in what the acquisition has found, and its weights.
     void attend(const Acquisition& acquisition, const Matrix& weights);
-    void attend(const Preamble::Find& find, Preamble& finder);
+    /// The preamble's middle lies `age` snapshots before the last one that was pushed.
+    void attend(const Preamble::Find& find, Preamble& finder, std::int64_t age);
     /// Takes at most room() snapshots, as Cutter::push() does. True if there is a new decision.
     bool push(const Frame& frame, int first, int count);
     const Decision& decision() const { return decision_; }
@@ -49,30 +51,28 @@ public:
     bool on_record() const;
     /// Those weights, with the gain that each beam keeps.
     Matrix record_weights() const;
+    /// While a beam that has found its preamble rests, flat weights that receive it. Else none.
+    Vector resting_weights() const;
+    bool is_long_calm() const { return rest_.is_deep(); }
     bool is_independent() const;
-    const Beam& beam(int index) const { return beams_[index]; }
+    const Beam& beam(Index index) const { return outputs_[index].beam(); }
 
 private:
     void decide();
-    void wake();
+    bool is_large_and_on_record() const;
+    bool every(bool (Beam::*holds)() const) const;
 
     Grid grid_;
-    double stretch_;
-    double memory_;
-    std::optional<int> subbands_;
     Cutter cutter_;
     std::array<Planes, Tiles::held> blocks_;
     std::int64_t newest_ = -1;
     NoiseFloor noise_;
-    std::vector<Beam> beams_;
+    std::vector<Hypotheses> outputs_;
     Matrix record_weights_;
     Decision decision_;
     int changes_ = 0;
     bool explained_ = true;
-    bool resting_;
-    bool may_rest_;
-    /// Snapshots of calm while awake, or of rest.
-    std::int64_t quiet_ = 0;
+    Rest rest_;
 };
 
 } // namespace gr::rjio::kernel

@@ -22,7 +22,8 @@ Beam::Beam(const Grid& grid, const Aim& aim, double stretch, double memory,
            std::optional<int> subbands)
     : grid_(grid), memory_(memory), tiles_(grid, memory), waveform_(grid),
       identity_(grid, aim, stretch), solver_(grid), choice_(grid, tiles_, subbands),
-      report_(grid, memory), spectrum_(RealVector::Zero(grid.groups))
+      report_(grid, memory),
+      spectrum_(RealVector::Zero(grid.groups)), sighting_{-1, identity_.latest_vector()}
 {
 }
 
@@ -34,30 +35,52 @@ bool Beam::steer(const Aim& aim, double stretch)
 
 bool Beam::consider(const Sighting& sighting)
 {
-    if (sighting.number == sighting_.number || identity_.has_preamble()) {
+    sighting_ = sighting;
+    if (identity_.has_preamble() || !identity_.consider(sighting, on_record())) {
         return false;
     }
-    constexpr double unmoved = 0.998;
-    bool differs =
-        sighting.clear && sighting_.clear && likeness(sighting.vector, sighting_.vector) < unmoved;
-    sighting_ = sighting;
-    if (identity_.consider(sighting, on_record())) {
-        jumped_ = differs = true;
-        choice_.restart();
-        record_gain_ = 1;
-    }
-    return differs;
+    jumped_ = true;
+    choice_.restart();
+    record_gain_ = 1;
+    return true;
 }
 
-void Beam::consider(const Preamble::Find& find, Preamble& finder)
+void Beam::start_from(const Vector& vector, bool clear)
 {
+    identity_.start_from(vector, clear);
+    jumped_ = true;
+}
+
+void Beam::turn(double angle)
+{
+    const Complex factor = std::polar(1.0, -angle);
+    identity_.scale(factor);
+    record_gain_ *= factor;
+    identity_.response(served_, response_);
+    choice_.normalise(solver_, response_);
+}
+
+double Beam::capacity() const
+{
+    // What fills only a sliver of a stated band carries little.
+    const double breadth = grid_.has_band ? std::min(1 / waveform_.narrowness(), 1.0) : 1;
+    const double sinr = choice_.residue() > 0 ? choice_.power() / choice_.residue() - 1 : 0;
+    return breadth * std::log1p(std::max(sinr, 0.0) / breadth);
+}
+
+void Beam::consider(const Preamble::Find& find, Preamble& finder, std::int64_t block)
+{
+    const Planes& weights = block >= first_ ? own(block).weights : scout_.weights;
     const auto weights_at = [&](double frequency) {
         const double bin = grid_.is_flat() ? 0 : frequency * grid_.size - grid_.first;
-        return scout_.weights.column(std::clamp<Index>(std::lround(bin), 0, grid_.bins - 1));
+        return weights.column(std::clamp<Index>(std::lround(bin), 0, grid_.bins - 1));
     };
     const double through =
         identity_.has_preamble() && !jumped_ ? finder.share_through(weights_at) / find.share : 0;
-    jumped_ = identity_.consider(find.vector, find.precision, through) || jumped_;
+    if (identity_.consider(find.vector, find.precision, through)) {
+        jumped_ = true;
+        first_weights_ = find.weights.normalized();
+    }
 }
 
 void Beam::learn(const Heard& heard, const Vector& record_weights)
@@ -79,6 +102,11 @@ void Beam::begin_again(const Heard& heard)
     identity_.rewind(first_);
     choice_.void_solutions(!identity_.has_preamble() && !identity_.bearing().is_wide());
     identity_.response(first_, scout_.weights);
+    // A plain beam would pass a strong interferer near the signal, which would then be taken for
+    // it.
+    if (first_weights_.size() > 0) {
+        scout_.weights.fill(first_weights_);
+    }
     for (std::int64_t block = first_; block < heard.newest; ++block) {
         receive(block, heard);
     }
@@ -97,7 +125,7 @@ Premises Beam::premises(std::int64_t block, const Heard& heard)
 {
     identity_.response(block, response_);
     return {response_,   identity_.is_flat(), identity_.doubt(),
-            heard.noise, redundancy(),        &identity_.echo_doubt()};
+            heard.noise, redundancy(),        &identity_.uneven_doubt()};
 }
 
 void Beam::receive(std::int64_t block, const Heard& heard)
@@ -114,6 +142,14 @@ void Beam::receive(std::int64_t block, const Heard& heard)
     solver_.normalise(scout_.weights, response_);
     cells.combine(scout_.weights, held.output);
     held.power = grid_.power(held.output);
+    if (identity_.regain(cells, held.power / grid_.noise_gain(scout_.weights),
+                         heard.noise.bound().mean())) {
+        identity_.response(block, response_);
+        scout_.weights = response_;
+        solver_.normalise(scout_.weights, response_);
+        cells.combine(scout_.weights, held.output);
+        held.power = grid_.power(held.output);
+    }
     const double last_power = own(block + Tiles::held - 1).power;
     const double level =
         identity_.presence().level() > 0 ? identity_.presence().level() : held.power;
@@ -121,9 +157,9 @@ void Beam::receive(std::int64_t block, const Heard& heard)
     for (int round = 0; round < most_rounds; ++round) {
         const double bound = held.power;
         tiles_.set(block - first_, cells, response_, held.output, held.output, held.weight);
-        // Long tiles change little with one more block, unless it brings something new.
+        // The last weights will do for a few blocks, unless one brings something new.
         const bool fresh =
-            lasting != nullptr || (choice_.shape().length >= Tiles::windows && block % 4 != 0);
+            lasting != nullptr || block % (choice_.shape().length >= Tiles::windows ? 4 : 3) != 0;
         if (!(bound > 0) ||
             (round == 0 && fresh && identity_.established() && bound < surge * last_power)) {
             break;
@@ -135,6 +171,9 @@ void Beam::receive(std::int64_t block, const Heard& heard)
         held.power = grid_.power(held.output);
         if (held.power < bound / 2) {
             choice_.alert();
+        }
+        if (held.power < bound / surge) {
+            tiles_.mark_change(block - first_);
         }
         if (held.power > bound / 2 || held.power < level * pause_floor / 3) {
             break;
@@ -175,6 +214,7 @@ void Beam::serve(const Heard& heard, const Vector& record_weights)
     if (block < first_ || !(own(block).power > 0)) {
         return;
     }
+    served_ = ahead ? block : block + 1;
     const Block& held = own(block);
     const Vector unit_weights = record_weights * std::sqrt(grid_.elements);
     const bool was_on_record = on_record();
@@ -184,7 +224,8 @@ void Beam::serve(const Heard& heard, const Vector& record_weights)
     }
     const bool on = identity_.presence().seems_on(held.power);
     choice_.judge({heard.block(block), held.predicted, held.innovation, ahead ? held.weight : 0,
-                   on ? 1 : pause_floor, record_holds(block)},
+                   on ? 1 : pause_floor, record_holds(block),
+                   ahead || on_record() ? nullptr : &held.output},
                   solver_, given);
     if (on) {
         report_.add(choice_, heard.noise);
@@ -193,7 +234,7 @@ void Beam::serve(const Heard& heard, const Vector& record_weights)
         choice_.solve(block - first_, tiles_, solver_, premises(block + 1, heard), unit_weights);
     }
     choice_.normalise(solver_, response_);
-    keep_gain(ahead ? block : block + 1, unit_weights, was_on_record);
+    keep_gain(served_, unit_weights, was_on_record);
 }
 
 /// A young identity has no better claim than the record that it came from.
@@ -203,7 +244,7 @@ bool Beam::record_holds(std::int64_t block) const
     // Flat weights colour an echoing signal, and each change to or from them would jolt a receiver.
     const bool young = identity_.presence().heard() < Presence::patience / 4;
     return !identity_.bearing().is_wide() && identity_.echo_power() < 1 - agreeing &&
-           (young || likeness(sighting_.vector, identity_.vector(block)) > agreeing);
+           likeness(sighting_.vector, identity_.vector(block)) > (young ? akin : agreeing);
 }
 
 /// Whichever of the record and the response is in force sets the gain for the other.
@@ -248,7 +289,10 @@ bool Beam::weights(Planes& result) const
 bool Beam::is_calm() const
 {
     constexpr double slight = 0.05; // in the log of the SINR, and as a share of the vector's power
-    return on_record() && choice_.regret() < slight && 2 * identity_.change_in(memory_) < slight;
+    const bool learnt = choice_.shape().length > Tiles::windows && identity_.established() &&
+                        choice_.own_error() < 2 * slight * choice_.residue();
+    return (on_record() || learnt) && (aim().reference.size() == 0 || identity_.has_preamble()) &&
+           choice_.regret() < slight && 2 * identity_.change_in(memory_) < slight;
 }
 
 bool Beam::is_sane() const

@@ -29,9 +29,16 @@ public:
 
     /// Keeps its signal if the new look fits it as well as the last did. False if it cannot.
     bool steer(const Aim& aim, double stretch);
-    /// True if it is a new one that shows something else than the last.
+    /// True if the beam has begun again from it.
     bool consider(const Sighting& sighting);
-    void consider(const Preamble::Find& find, Preamble& finder);
+    /// Takes it for what the record's weights serve, and no more.
+    void note(const Sighting& sighting) { sighting_ = sighting; }
+    /// Begins from this vector, which is `clear` if it has been seen apart from other sources.
+    void start_from(const Vector& vector, bool clear);
+    /// Turns the output's phase by this angle.
+    void turn(double angle);
+    /// The preamble lies in this block, which is one of the last few.
+    void consider(const Preamble::Find& find, Preamble& finder, std::int64_t block);
     /// Is told of snapshots that it has not been shown, since nothing changed in them.
     void rest(double snapshots) { identity_.rest(snapshots); }
     /// Learns from the newest block, and makes weights for the one that the grid looks ahead to.
@@ -47,7 +54,7 @@ public:
     int subbands() const;
     /// A row for each element, over the bins. False if there are none yet.
     bool weights(Planes& result) const;
-    /// Nothing is changing that the record's weights cannot serve.
+    /// Nothing is changing, and the weights have little left to learn.
     bool is_calm() const;
     /// False if rounding has spoilt its state.
     bool is_sane() const;
@@ -57,6 +64,12 @@ public:
     /// Cells to an independent one.
     double redundancy() const;
     const Aim& aim() const { return identity_.bearing().aim(); }
+    const Identity& identity() const { return identity_; }
+    const Sighting& sighting() const { return sighting_; }
+    /// Of one of the last few blocks.
+    const Planes& output(std::int64_t block) const { return blocks_[block % Tiles::held].output; }
+    /// Of the last block that was served, in nats a sample.
+    double capacity() const;
     const Choice& choice() const { return choice_; }
     void amend(Status& status) const;
 
@@ -90,6 +103,8 @@ private:
     std::array<Block, Tiles::held> blocks_;
     /// The weights that received the last block.
     Solution scout_;
+    /// Those of the last preamble that it began from, if any.
+    Vector first_weights_;
     Planes response_;
     Planes innovation_;
     /// The innovation's mean power in each group.
@@ -99,6 +114,8 @@ private:
     /// The block that the tiles and the waveform count from, and the next one to be settled.
     std::int64_t first_ = 0;
     std::int64_t unsettled_ = 0;
+    /// The block that the weights are for.
+    std::int64_t served_ = 0;
     bool jumped_ = true;
 };
 

@@ -48,9 +48,12 @@ void Report::add(const Choice& choice, const NoiseFloor& noise)
 {
     weight_ *= 1 - std::min(grid_.span() / recent, 0.25);
     if (noise.known().minCoeff() > 0 && choice.residue() > 0) {
+        // A burst that gets through spoils the whole of a packet.
+        constexpr double packet = 1024;
+        leak_ += (choice.leak() - leak_) * std::min(grid_.span() / packet, 1.0);
         weight_ += 1;
-        capacity_ +=
-            (std::log(std::max(choice.power() / choice.residue(), 1e-3)) - capacity_) / weight_;
+        const double ratio = choice.power() / std::max(choice.residue(), leak_);
+        capacity_ += (std::log(std::max(ratio, 1e-3)) - capacity_) / weight_;
     }
 }
 

@@ -22,6 +22,7 @@ public:
 private:
     Grid grid_;
     double memory_;
+    double leak_ = 0;
     /// The mean of log(1 + SINR), and the weight of that mean.
     double capacity_ = 0;
     double weight_ = 0;

@@ -10,6 +10,7 @@ namespace
 
 /// Snapshots. The sampling loss is then under 0.1 dB, and solves cost less than gathering does.
 constexpr int default_memory = 32768;
+constexpr int calm_interval = 4 * default_memory;
 /// The weight, in snapshots, that the past keeps after a sudden change; at least four an element.
 constexpr double kept_after_change = 256;
 /// After a drift it keeps a quarter of its weight, but enough to place the sources closely.
@@ -101,6 +102,9 @@ bool Acquisition::urgent() const
 
 std::int64_t Acquisition::next_interval(std::int64_t /*learnt*/) const
 {
+    if (calm_ && pace().update_interval == default_memory) {
+        return calm_interval;
+    }
     const double weight =
         leisure_ ? std::max(covariance_.weight(), default_memory / 2.0) : covariance_.weight();
     const double interval = std::max(growth(weight) * weight, elements_ / 2.0 + 2);

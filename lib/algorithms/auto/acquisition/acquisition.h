@@ -35,6 +35,8 @@ public:
     const RealVector& trims() const { return trims_; }
     /// While smaller tiles serve, nothing waits for this one, so it solves seldom.
     void set_leisure(bool leisure) { leisure_ = leisure; }
+    /// So it does when nothing has changed for long.
+    void set_calm(bool calm) { calm_ = calm; }
 
 private:
     int elements_;
@@ -57,6 +59,7 @@ private:
     int changes_ = 0;
     bool changed_ = false;
     bool leisure_ = false;
+    bool calm_ = false;
 };
 
 } // namespace gr::rjio::kernel

@@ -17,7 +17,7 @@ constexpr int latest = 10;
 constexpr int most_unknowns = 144;
 /// In steps.
 constexpr double memory = 48;
-constexpr int fit_interval = 12;
+constexpr int fit_interval = 48;
 /// A delay's variance stays within these, summed over the elements.
 constexpr double least_variance = 1e-6;
 constexpr double most_variance = 0.5;
@@ -54,7 +54,6 @@ Echoes::Echoes(const Grid& grid, double variance)
             const double place = (bin - grid.margin + 0.5) / band - 0.5;
             turns(k, bin) = std::polar(1.0, -2 * pi * spacing * delays[k] * place);
         }
-        turns.row(k).array() -= turns.row(k).segment(grid.margin, band).mean();
     }
     at_bins_ = turns.transpose().cast<Sample>();
     at_zones_.resize(count, grid.zones());
@@ -131,6 +130,11 @@ void Echoes::step()
 
 void Echoes::fit()
 {
+    // What is common to the zones that the signal fills is the vector's, and no echo.
+    const Vector mean = at_zones_ * shares_.cast<Complex>() / shares_.sum();
+    at_zones_.colwise() -= mean;
+    at_bins_.rowwise() -= mean.transpose().cast<Sample>();
+
     const Index size = grid_.elements;
     const Index count = variances_.size();
     const auto elements = static_cast<double>(size);
@@ -138,12 +142,12 @@ void Echoes::fit()
     Matrix pulls(size, grid_.zones());
     Matrix pairs(grid_.zones(), count * count);
     for (int zone = 0; zone < grid_.zones(); ++zone) {
-        // Evidence leaves the gain at each frequency free. This holds it, but gives way slowly.
+        // Evidence leaves the gain at each frequency free. This holds it level, but gives way.
         const Evidence& evidence = evidence_[zone];
         const Matrix pin = (pin_share * evidence.precision.trace().real() / elements + 1) *
                            outer_product(weights_.col(zone), weights_.col(zone));
         precisions.col(zone) = (evidence.precision + pin).reshaped();
-        pulls.col(zone) = evidence.pull + product(pin, product(in_force_, at_zones_.col(zone)));
+        pulls.col(zone) = evidence.pull;
         pairs.row(zone) =
             outer_product(at_zones_.col(zone), at_zones_.col(zone)).conjugate().reshaped();
     }

@@ -15,7 +15,7 @@ constexpr double sighting_error = 0.03;
 /// Of the echoes, which a sighting cannot show.
 constexpr double echo_variance = 0.05;
 /// More doubt would let weak interferers through, and their leaks would then add to it.
-constexpr double most_doubt = 0.2;
+constexpr double most_doubt = 0.6;
 /// In each dimension. Real signals are never quite of rank one.
 constexpr double least_doubt = 8e-5;
 /// The anchor counts once in this many steps.
@@ -24,8 +24,6 @@ constexpr double anchor_steps = 12;
 constexpr int establishing = 4;
 /// A step counts if its zones are believed this far, on average.
 constexpr double least_belief = 0.2;
-/// A vector that shares less than this with the look is suspect.
-constexpr double ill_fitting = 0.55;
 /// The share of an error in the gain that a step removes.
 constexpr double easing = 0.03;
 
@@ -104,42 +102,28 @@ bool Identity::steer(const Aim& aim, double stretch)
     bearing_ = Bearing(grid_, aim, stretch);
     bearing_.turn_to(azimuth);
     bearing_.anchor_at(unit);
-    if (moved || aim.sector_stated) {
-        rivalry_ = {};
-    }
     const bool fits =
         established() && bearing_.closeness(unit) > std::max(same_source * before, in_main_lobe);
     return has_preamble_ || (!bearing_.out_of_bounds() && (!moved || fits));
 }
 
-/// What fills only a sliver of a stated band is likelier an interferer than the signal.
+/// What fills only a sliver of a stated band is likelier an interferer than the signal. In a wide
+/// band that is the low end, where every source is like the signal.
 bool Identity::is_too_narrow(double redundancy) const
 {
     constexpr double sliver = 6;
-    return !grid_.is_flat() && grid_.band_bins() < grid_.size && redundancy > sliver;
+    return !grid_.is_flat() && (grid_.has_band || bearing_.is_wide()) && redundancy > sliver;
 }
 
 bool Identity::consider(const Sighting& sighting, bool in_force)
 {
-    // In a crowd, what fits the look badly is likelier a mixture than the signal.
-    const double closeness = bearing_.closeness(sighting.vector.normalized());
-    const bool mixture = !grid_.is_flat() && closeness < ill_fitting &&
-                         (std::isnan(sighting.sinr) || !sighting.present);
-    const bool stray = bearing_.aim().has_look &&
-                       (mixture || (is_too_narrow(sighting.redundancy) && closeness < same_source));
-    if (stray || bearing_.is_wide()) {
+    if (bearing_.is_wide()) {
         return false;
     }
-    const Incumbent incumbent{
-        track_.vector(),
-        weights_,
-        presence_,
-        bearing_,
-        noise_,
-        track_.doubt().trace().real() + track_.velocity().squaredNorm() > most_doubt / 4};
-    const double now = time_ * grid_.span();
-    rivalry_.watch(sighting, incumbent, now);
     const Vector unit = sighting.vector.normalized();
+    const double now = time_ * grid_.span();
+    const bool outdone =
+        !bearing_.aim().has_look && rivalry_.displaces(sighting, track_.vector(), presence_, now);
     const bool same = likeness(unit, track_.vector()) > same_source;
     if (same && heard_steps_ > 0) {
         if (sighting.clear && (in_force || !established())) {
@@ -147,44 +131,32 @@ bool Identity::consider(const Sighting& sighting, bool in_force)
         }
         return false;
     }
-    // The first steps may have settled on a mixture that the record has since taken apart.
-    const bool early =
-        in_force && sighting.clear && bearing_.aim().has_look && now < Presence::patience / 8;
-    if (established() && !early &&
-        !(sighting.present && rivalry_.displaces(sighting, incumbent, now))) {
+    if (established() && !outdone) {
         return false;
     }
-    // A flat record that changes its mind again and again cannot explain the scene. The look is
-    // then the better start.
-    constexpr double most_fickle = 3;
-    const bool settled =
-        now > Presence::patience / 4 && !grid_.is_flat() && bearing_.aim().has_look;
-    if (settled && !sighting.explained && !established()) {
-        fickleness_ = std::max(
-            fickleness_ - (now - std::exchange(jumped_at_, now)) / Presence::patience, 0.0);
-        const bool was_fickle = fickleness_ > most_fickle;
-        fickleness_ = std::min(fickleness_ + (same ? 0 : 1), 2 * most_fickle);
-        if (fickleness_ > most_fickle) {
-            if (!was_fickle) {
-                start_from(bearing_.presumed(), bearing_.presumed_doubt());
-            }
-            return !was_fickle;
-        }
+    // A record that cannot explain the scene changes its mind again and again. After the start, its
+    // sightings are only tried as rivals.
+    if (now > Presence::patience / 4 && !grid_.is_flat() && bearing_.aim().has_look &&
+        !sighting.explained && !in_force) {
+        return false;
     }
     const Vector vector = same ? Vector(unit * unit.dot(track_.vector())) : unit;
-    if (bearing_.aim().has_look && !sighting.clear) {
-        start_from(vector, bearing_.presumed_doubt());
-    } else {
-        start_from(vector, Matrix::Identity(grid_.elements, grid_.elements) *
-                               (sighting_error / grid_.elements));
-    }
+    start_from(vector, sighting.clear || !bearing_.aim().has_look);
     return !same;
+}
+
+void Identity::start_from(const Vector& vector, bool clear)
+{
+    const Matrix seen =
+        Matrix::Identity(grid_.elements, grid_.elements) * (sighting_error / grid_.elements);
+    start_from(vector.normalized(), clear ? seen : bearing_.presumed_doubt());
 }
 
 bool Identity::consider(const Vector& measured, const Matrix& precision, double through)
 {
     constexpr double agreeing = 0.75;
     has_preamble_ = true;
+    const bool was_received = std::exchange(received_preamble_, through > agreeing);
     // Interferers hide some of its dimensions, so vectors are compared where it is precise.
     const Vector pulled = product(precision, track_.vector());
     const double firmness = track_.vector().dot(pulled).real();
@@ -199,8 +171,9 @@ bool Identity::consider(const Vector& measured, const Matrix& precision, double 
         update_doubt();
         return false;
     }
-    // One vector may fit an echoing signal badly, though the beam receives it well.
-    if (through > agreeing) {
+    // One vector may fit an echoing signal badly, though the beam receives it well. And one
+    // preamble may have been misplaced.
+    if (through > agreeing || (was_received && presence_.unheard() < Presence::patience / 8)) {
         return false;
     }
     const auto [vector, doubt] = shrunk(measured, precision);
@@ -208,13 +181,28 @@ bool Identity::consider(const Vector& measured, const Matrix& precision, double 
     return true;
 }
 
+bool Identity::regain(const Planes& cells, double output, double noise)
+{
+    if (bearing_.aim().has_look || has_preamble_) {
+        return false;
+    }
+    const double missed = grid_.total_power(cells) - output - (grid_.elements - 1) * noise;
+    if (!rivalry_.has_swung({output, std::max(missed, 0.0), noise, change_in(1024), grid_.span()},
+                            established() ? presence_.level() : 0)) {
+        return false;
+    }
+    track_.leap(eigensystem(grid_.covariance(cells)).vectors.col(0));
+    update_doubt();
+    return true;
+}
+
 void Identity::observe(std::int64_t block, const TileSums& sums, const Planes& weights,
                        const NoiseFloor& noise, double redundancy)
 {
-    noise_ = noise.bound().mean();
     const double cells = Tiles::cells(sums).sum();
-    if (cells > 0 && presence_.observe(Tiles::outputs(sums).sum() / cells, noise.known().mean(),
-                                       noise_, grid_.noise_gain(weights), grid_.span())) {
+    if (cells > 0 &&
+        presence_.observe(Tiles::outputs(sums).sum() / cells, noise.known().mean(),
+                          noise.bound().mean(), grid_.noise_gain(weights), grid_.span())) {
         witness_.add(sums, weights);
     }
     if (++gathered_ == step_blocks_) {
@@ -234,9 +222,7 @@ void Identity::step(const NoiseFloor& noise, double redundancy)
     if (heard) {
         track_.calm_down();
         echoes_.step();
-        if (++heard_steps_ == establishing) {
-            rivalry_.note_fit(bearing_.closeness(track_.vector().normalized()));
-        }
+        ++heard_steps_;
     } else {
         track_.coast();
     }
@@ -245,11 +231,7 @@ void Identity::step(const NoiseFloor& noise, double redundancy)
                    -std::max(easing, 1.0 / (1 + heard_steps_))));
     track_.predict(bearing_.turning());
     bearing_.follow(track_.vector(), 1 / anchor_steps);
-    // A vector that races away from the look is being pulled from one interferer to the next.
-    constexpr double racing = 0.05;
-    const bool astray = bearing_.aim().has_look && change_in(1024) > racing &&
-                        bearing_.closeness(track_.vector().normalized()) < ill_fitting;
-    if (astray || bearing_.out_of_bounds()) {
+    if (bearing_.out_of_bounds()) {
         start_from(bearing_.presumed(), bearing_.presumed_doubt() / anchor_steps);
     }
     update_doubt();
@@ -261,9 +243,10 @@ bool Identity::hear(const NoiseFloor& noise, double redundancy, Evidence& total)
 {
     // The squared error that is plausible is large at first, when the response lacks its echoes.
     const double plausible = (0.3 + 5 * doubt_.trace().real() + 16.0 / (8 + heard_steps_)) /
-                             (is_too_narrow(redundancy / grid_.overlap()) ? 10 : 1);
+                             (is_too_narrow(redundancy / grid_.overlap()) ? 20 : 1);
     response(static_cast<std::int64_t>(time_), response_);
-    std::vector<Testimony>& zones = witness_.testify(response_, noise, redundancy, plausible);
+    std::vector<Testimony>& zones = witness_.testify(response_, noise, redundancy, plausible,
+                                                     !bearing_.aim().has_look && !has_preamble_);
     const Index size = grid_.elements;
     const auto count = static_cast<int>(zones.size());
     double believed = 0;
@@ -318,11 +301,13 @@ void Identity::add_anchor(Evidence& evidence) const
 
 void Identity::update_doubt()
 {
-    doubt_ = 2 * (track_.doubt() + echoes_.doubt()) + misfit_;
+    // In a fade the vector swerves, so a forecast may be out by a few steps' travel.
+    const Vector swerve = std::sqrt(8.0) * track_.velocity();
+    doubt_ = 2 * (track_.doubt() + echoes_.doubt()) + misfit_ + outer_product(swerve, swerve);
     const double excess = std::max(doubt_.trace().real() / most_doubt, 1.0);
     doubt_ /= excess;
     // A wide tile averages over echoes and misfits, and needs little margin for the vector.
-    echo_doubt_ = doubt_ - 0.4 / excess * track_.doubt();
+    uneven_doubt_ = doubt_ - 0.4 / excess * track_.doubt();
     doubt_.diagonal().array() += least_doubt;
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "algorithms/auto/identity/bearing.h"
 #include "algorithms/auto/identity/echoes.h"
 #include "algorithms/auto/identity/rivalry.h"
 
@@ -23,6 +24,11 @@ public:
     /// The same for a preamble's vector, whose error has this precision. `through` is how well the
     /// beam's own output showed that preamble, against the best filter's.
     bool consider(const Vector& measured, const Matrix& precision, double through);
+    /// Begins again from a vector, which is `clear` if it has been seen apart from other sources.
+    void start_from(const Vector& vector, bool clear);
+    /// With no look, takes each block as it arrives, and the output's power in it for weights of
+    /// unit length. True if the signal has swung in a fade, and is found anew.
+    bool regain(const Planes& cells, double output, double noise);
     /// The next block to be observed is this one.
     void rewind(std::int64_t block);
     /// Takes each block in turn, with the weights that gave its output.
@@ -43,9 +49,13 @@ public:
     bool is_flat() const { return echoes_.departure().rows() == 0 && bearing_.is_flat(); }
     /// The covariance of the response's error.
     const Matrix& doubt() const { return doubt_; }
+    /// The part of that which may differ across the band, and so averages out over a wide tile.
+    const Matrix& uneven_doubt() const { return uneven_doubt_; }
 
-    /// The part of that which differs across the band, and so averages out over a wide tile.
-    const Matrix& echo_doubt() const { return echo_doubt_; }
+    /// How well the vector fits the look, from 0 to 1.
+    double fit() const { return bearing_.closeness(track_.vector().normalized()); }
+    /// The power that the weights which last received the signal give a unit vector.
+    double passes(const Vector& unit) const { return std::norm(weights_.dot(unit)); }
 
     bool has_preamble() const { return has_preamble_; }
     const Presence& presence() const { return presence_; }
@@ -76,20 +86,18 @@ private:
     /// The mean product of the errors that the last steps showed.
     Matrix misfit_;
     Matrix doubt_;
-    Matrix echo_doubt_;
+    Matrix uneven_doubt_;
     /// Over the band, when the signal was last heard.
     Vector weights_;
     /// How many of the vector's dimensions the evidence shows.
     double seen_ = 0;
-    double noise_ = 0;
     /// The block that the track stands at: the middle of the step being gathered.
     double time_ = 0;
     int gathered_ = 0;
     int heard_steps_ = 0;
-    /// Sightings that have lately displaced one another, and when the last did.
-    double fickleness_ = 0;
-    double jumped_at_ = 0;
     bool has_preamble_ = false;
+    /// The last one came through the beam well.
+    bool received_preamble_ = false;
     Planes response_;
 };
 

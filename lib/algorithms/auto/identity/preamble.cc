@@ -18,7 +18,7 @@ constexpr double finest_offset = 0.2;
 constexpr double false_alarm = 1e-12;
 /// The covariance is taken over this many bins for each element.
 constexpr int bins_per_element = 12;
-constexpr int most_parts = 16;
+constexpr int most_parts = 48;
 /// This share of a transform is tapered at either end, to keep neighbouring channels out.
 constexpr int taper_share = 32;
 
@@ -156,34 +156,68 @@ void Preamble::search(const std::function<void(const Find&)>& found)
     const int hop = size_ - 2 * edge - length_ - length_ / 2;
     const int step = size_ / narrow_;
     const int span = length_ / step;
+    bins_.resize(count_, is_through_beam() ? 1 : input_.elements());
+    white_.resize(count_, bins_.cols());
     const auto elements = static_cast<double>(bins_.cols());
     const double promising = elements + 3 * std::sqrt(elements) + std::min(10.0, independent_ / 8);
     // Echoes of the sender need one covariance for the band, in which they are sources of their
     // own. Echoes of a jammer need one for each part of it. Both are tried, if they differ.
-    std::vector<std::int64_t> starts{last_};
+    std::vector<Match> matches;
+    const auto is_near = [&](std::int64_t start, std::int64_t other) {
+        return std::abs(start - other) < length_ - length_ / 8;
+    };
     for (const std::vector<Matrix>& covariances : transform()) {
         whiten(covariances);
+        // The parts also show what a narrow interferer hides of the vector.
+        constexpr double as_good = 0.8;
+        for (Match& match : matches) {
+            if (auto again = confirm(match.place);
+                again && again->find.share > as_good * match.find.share) {
+                match = std::move(*again);
+            }
+        }
         correlate();
         auto scores = scores_.segment(edge / step, (hop + length_ / 2) / step);
-        for (Index place = 0; scores.maxCoeff(&place) > promising;) {
+        while (scores.maxCoeff() > promising) {
+            Index place = 0;
+            scores.maxCoeff(&place);
             const std::int64_t start = start_ + edge + place * step;
-            const bool known = std::any_of(starts.begin(), starts.end(), [&](std::int64_t other) {
-                return std::abs(start - other) < length_ - length_ / 8;
-            });
-            if (auto find = place * step < hop && !known
-                                ? confirm(static_cast<int>(place) + edge / step)
-                                : std::nullopt) {
-                find->start = starts.emplace_back(start);
-                last_ = std::max(last_, start);
-                found(*find);
+            const bool known = is_near(start, last_) ||
+                               std::any_of(matches.begin(), matches.end(), [&](const Match& match) {
+                                   return is_near(start, match.find.start);
+                               });
+            if (auto match = place * step < hop && !known
+                                 ? confirm(static_cast<int>(place) + edge / step)
+                                 : std::nullopt) {
+                matches.push_back(std::move(*match));
             }
             const Index first = std::max<Index>(place - span + span / 8, 0);
             scores.segment(first, std::min(place + span - span / 8, scores.size()) - first)
                 .setZero();
         }
     }
+    std::sort(matches.begin(), matches.end(),
+              [](const Match& left, const Match& right) { return left.place < right.place; });
+    for (Match& match : matches) {
+        match_ = std::move(match);
+        last_ = match_.find.start;
+        found(match_.find);
+    }
     input_.keep(size_ - hop);
     start_ += hop;
+}
+
+const Sample* Preamble::beam_output()
+{
+    std::fill(spectrum_.begin(), spectrum_.end(), Sample{});
+    for (int m = 0; m < input_.elements(); ++m) {
+        constexpr int run = 128; // short, so that the gains cost little to write
+        std::fill_n(scratch_.begin(), run, Sample(std::conj(beam_[m])));
+        for (int first = 0; first < size_; first += run) {
+            simd::multiply_add(input_[m] + first, scratch_.data(), run, &spectrum_[first]);
+        }
+    }
+    return spectrum_.data();
 }
 
 /// Gives the covariance of the band, and those of its parts if they differ.
@@ -191,7 +225,8 @@ std::vector<std::vector<Matrix>> Preamble::transform()
 {
     const Index elements = bins_.cols();
     for (int m = 0; m < elements; ++m) {
-        simd::scale(input_[m], taper_.data(), size_, scratch_.data());
+        simd::scale(is_through_beam() ? beam_output() : input_[m], taper_.data(), size_,
+                    scratch_.data());
         forward_(scratch_.data(), spectrum_.data());
         const int first = first_ & (size_ - 1);
         const int run = std::min(count_, size_ - first);
@@ -206,9 +241,12 @@ std::vector<std::vector<Matrix>> Preamble::transform()
         return {};
     }
     bins_ *= 1 / peak;
-    const Index parts = std::clamp<Index>(count_ / (bins_per_element * elements), 1, most_parts);
+    const Index parts =
+        is_through_beam()
+            ? 1
+            : std::clamp<Index>(count_ / (bins_per_element * elements), 1, most_parts);
     std::vector<Matrix> covariances(parts, Matrix(elements, elements));
-    Matrix whole = Matrix::Zero(elements, elements);
+    covariance_.setZero(elements, elements);
     double volume = 0;
     for (Index k = 0; k < parts; ++k) {
         const auto own = part(bins_, k, parts);
@@ -220,14 +258,14 @@ std::vector<std::vector<Matrix>> Preamble::transform()
             }
         }
         covariance.diagonal().array() += rounding_loading * covariance.trace().real() + 1e-30;
-        whole += covariance / static_cast<double>(parts);
+        covariance_ += covariance / static_cast<double>(parts);
         volume += Cholesky(covariance).log_determinant() / static_cast<double>(parts);
     }
     const double chance = static_cast<double>(elements * elements * parts) / (2.0 * count_);
-    if (Cholesky(whole).log_determinant() - volume - chance < visible_difference) {
-        return {{whole}};
+    if (Cholesky(covariance_).log_determinant() - volume - chance < visible_difference) {
+        return {{covariance_}};
     }
-    return {{whole}, covariances};
+    return {{covariance_}, covariances};
 }
 
 /// Leaves bins whose correlation with the waveform has unit covariance where it is absent.
@@ -244,6 +282,12 @@ void Preamble::whiten(const std::vector<Matrix>& covariances)
     }
     const Eigensystem system = eigensystem(precision_);
     unwhitening_ = system.vectors * system.values.cwiseSqrt().cwiseInverse().asDiagonal();
+    if (elements == 1 && parts == 1) { // a beam's output needs only a scale
+        Eigen::Map<Eigen::ArrayXf>(reinterpret_cast<float*>(white_.data()), 2 * white_.size()) =
+            Eigen::Map<Eigen::ArrayXf>(reinterpret_cast<float*>(bins_.data()), 2 * bins_.size()) *
+            static_cast<float>(std::sqrt(inverses[0](0, 0).real() / matched.squaredNorm()));
+        return;
+    }
     white_.setZero();
     for (Index k = 0; k < parts; ++k) {
         const Matrix filter = adjoint_product(unwhitening_, inverses[k]);
@@ -268,7 +312,13 @@ void Preamble::correlate()
     Eigen::ArrayXf squares(2 * narrow_);
     const Eigen::Map<Eigen::ArrayXf> parts(reinterpret_cast<float*>(spectrum_.data()),
                                            squares.size());
+    const double farthest = offset_step * (offsets - 1) / 2;
+    const double known = std::clamp(finest_offset * match_.offset, -farthest, farthest);
     for (int k = 0; k < offsets; ++k) {
+        const double cycles = offset_step * k - farthest;
+        if (is_through_beam() && std::abs(cycles - known) > 0.51 * offset_step) {
+            continue;
+        }
         squares.setZero();
         for (Index m = 0; m < white_.cols(); ++m) {
             std::fill_n(scratch_.begin(), narrow_, Sample{});
@@ -282,7 +332,7 @@ void Preamble::correlate()
     }
 }
 
-std::optional<Preamble::Find> Preamble::confirm(int place)
+std::optional<Preamble::Match> Preamble::confirm(int place)
 {
     const Index elements = white_.cols();
     const Index span = waveform_.size();
@@ -308,7 +358,10 @@ std::optional<Preamble::Find> Preamble::confirm(int place)
     double share = 0;
     Vector turned(span);
     const auto reach = static_cast<int>(std::lround(offsets * offset_step / 2 / finest_offset));
-    for (int k = -reach; k <= reach; ++k) {
+    const int lowest = is_through_beam() ? std::max(match_.offset - 1, -reach) : -reach;
+    const int highest = is_through_beam() ? std::min(match_.offset + 1, reach) : reach;
+    Match match{{}, place};
+    for (int k = lowest; k <= highest; ++k) {
         const Complex step =
             std::polar(1.0, 2 * pi * k * finest_offset / static_cast<double>(span));
         Complex turn = 1;
@@ -318,7 +371,8 @@ std::optional<Preamble::Find> Preamble::confirm(int place)
         const Vector correlation = adjoint_product(heard, turned);
         if (const double own = correlation.dot(local.solve(correlation)).real(); own > share) {
             share = own;
-            turned_ = turned.cast<Sample>();
+            match.offset = k;
+            match.waveform = turned.cast<Sample>();
         }
     }
     // By chance the share follows a beta distribution, whose tail is about its last term.
@@ -330,10 +384,12 @@ std::optional<Preamble::Find> Preamble::confirm(int place)
     if (!(log_chance < std::log(false_alarm))) {
         return std::nullopt;
     }
-    place_ = place;
-    const Vector best = adjoint_product(in_time(white_), turned_.cast<Complex>()).conjugate();
+    const Vector best =
+        adjoint_product(in_time(white_), match.waveform.cast<Complex>()).conjugate();
     const Vector vector = product(unwhitening_, best) / std::sqrt(narrow_);
-    return Find{0, vector, precision_, share};
+    match.find = {start_ + Index{place} * (size_ / narrow_), vector, precision_, share,
+                  Cholesky(covariance_).solve(vector)};
+    return match;
 }
 
 double Preamble::share_through(const WeightsAt& weights_at)
@@ -352,13 +408,13 @@ double Preamble::share_through(const WeightsAt& weights_at)
     constexpr int spread = 3;
     const int step = std::max(static_cast<int>(std::lround(1.0 * narrow_ / count_)), 1);
     const auto window = [&](int delay) {
-        const int place =
-            std::clamp(place_ + delay * step, 0, narrow_ - static_cast<int>(turned_.size()));
-        return Eigen::Map<Eigen::VectorXcf>(&spectrum_[place], turned_.size());
+        const int place = std::clamp(match_.place + delay * step, 0,
+                                     narrow_ - static_cast<int>(match_.waveform.size()));
+        return Eigen::Map<Eigen::VectorXcf>(&spectrum_[place], match_.waveform.size());
     };
     double explained = 0;
     for (int delay = -spread; delay <= spread; ++delay) {
-        explained += std::norm(turned_.dot(window(delay)));
+        explained += std::norm(match_.waveform.dot(window(delay)));
     }
     return explained / (window(0).squaredNorm() + 1e-30) - 2 * spread / independent_;
 }

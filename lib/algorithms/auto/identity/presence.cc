@@ -9,7 +9,7 @@ namespace
 {
 
 /// Against the level. A fainter output is mostly leaks, and a louder one holds an intruder.
-constexpr double faintest = 0.15;
+constexpr double faintest = 0.04;
 constexpr double loudest = 4;
 /// Under this many times the noise, an output's correlations are mostly the noise's.
 constexpr double audible = 2.5;
@@ -55,7 +55,8 @@ bool Presence::observe(double power, double noise, double noise_bound, double no
     if (!on) {
         // A pause leaves only noise. Anything more may be the signal, once free of leaks.
         const bool paused = !young && power < audible * noise_bound * noise_gain;
-        level_ *= 1 - std::min(duration / (paused ? 2 * patience : patience / 8), 0.5);
+        const double fall = paused ? 2 * patience : std::min(4 * heard_, patience / 8) + 1;
+        level_ *= 1 - std::min(duration / fall, 0.5);
     } else if (young || usual) {
         level_ += rate * (power - level_);
     } else {

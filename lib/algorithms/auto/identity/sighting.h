@@ -28,6 +28,8 @@ struct Sighting {
 
 /// Vectors that share this much are the same source's.
 constexpr double same_source = 0.9;
+/// With this much they may be.
+constexpr double akin = 0.5;
 
 /// The share that two vectors have in common.
 inline double likeness(const Vector& left, const Vector& right)

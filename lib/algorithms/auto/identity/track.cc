@@ -101,6 +101,18 @@ void Track::correct(const Evidence& evidence, const Vector& weights)
     vector_ += step;
 }
 
+void Track::leap(const Vector& vector)
+{
+    const Vector way = vector * std::polar(1.0, std::arg(vector.dot(vector_))) - vector_;
+    const Matrix spread = outer_product(way, way);
+    vector_ += way;
+    velocity_.setZero();
+    cross_doubt_.setZero();
+    doubt_ += spread / restless_memory;
+    velocity_doubt_ += spread / restless_memory;
+    restlessness_ += spread / (restless_memory * restless_memory);
+}
+
 /// A signal that stands still where it can be seen does so too where interferers hide it.
 void Track::calm_down()
 {

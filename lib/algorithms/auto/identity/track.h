@@ -33,6 +33,8 @@ public:
     void predict(const RealVector& turning);
     /// Corrects the vector, but not the gain that `weights` give it.
     void correct(const Evidence& evidence, const Vector& weights);
+    /// The vector has swung to this one since the last step. Its path so far stands.
+    void leap(const Vector& vector);
     /// After each step in which the signal was heard.
     void calm_down();
     /// After each other step.

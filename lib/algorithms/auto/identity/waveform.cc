@@ -117,11 +117,15 @@ void Waveform::measure_redundancy()
             Sample(output(n, 0), output(n, 1)) - predicted_[n]; // it is not needed again
     }
     redundancy_.add(predicted_.data(), length_);
+    for (int n = 0; n < length_; ++n) {
+        predicted_[n] = Sample(output(n, 0), output(n, 1));
+    }
+    narrowness_.add(predicted_.data(), length_);
 }
 
-double Waveform::redundancy() const
+double Waveform::over_band(const Redundancy& redundancy) const
 {
-    return redundancy_.value() * (grid_.is_flat() ? 1 : 1.0 * grid_.band_bins() / size_);
+    return redundancy.value() * (grid_.is_flat() ? 1 : 1.0 * grid_.band_bins() / size_);
 }
 
 /// Each kind of structure gives a waveform in which a leak shows whole. The quietest is mixed with

@@ -25,13 +25,16 @@ public:
     void pop(const Planes& output, Planes& innovation);
 
     /// The band's width over the innovation's.
-    double redundancy() const;
+    double redundancy() const { return over_band(redundancy_); }
+    /// The same for the output.
+    double narrowness() const { return over_band(narrowness_); }
 
 private:
     void synthesise(const Planes& output);
     void explain(std::int64_t stretch, Sample* predicted);
     double envelope_innovation();
     void measure_redundancy();
+    double over_band(const Redundancy& redundancy) const;
     void analyse(Planes& innovation);
 
     Grid grid_;
@@ -52,6 +55,7 @@ private:
     Planes rival_;
     Eigen::ArrayXf powers_;
     Redundancy redundancy_;
+    Redundancy narrowness_;
     std::vector<bool> on_;
     std::array<bool, 2> explained_{};
     double kurtosis_ = 0;

@@ -78,7 +78,7 @@ bool Witness::has_usual_spectrum(const Eigen::ArrayXd& powers)
 }
 
 std::vector<Testimony>& Witness::testify(const Planes& response, const NoiseFloor& noise,
-                                         double redundancy, double plausible)
+                                         double redundancy, double plausible, bool alone)
 {
     const Index size = grid_.elements;
     const int count = grid_.zones();
@@ -87,7 +87,7 @@ std::vector<Testimony>& Witness::testify(const Planes& response, const NoiseFloo
     for (int zone = 0; zone < count; ++zone) {
         const Index group = Index{zone} * grid_.zone_groups;
         responses.col(zone) = response.column(middle(zone));
-        levels.row(zone) << noise.known()[group], noise.bound()[group],
+        levels.row(zone) << (alone ? noise.bound() : noise.known())[group], noise.bound()[group],
             grid_.redundancy(redundancy, grid_.zone_groups) / credence;
     }
     Matrix precisions(size * size, count);

@@ -37,9 +37,10 @@ public:
     /// With too few independent cells every direction would seem quiet.
     bool has_enough(double redundancy) const;
     /// `plausible` is the squared length that the error may have. An output that needs more to be
-    /// the signal's is taken for another source's leak.
+    /// the signal's is taken for another source's leak. With `alone`, whatever may be noise is
+    /// taken for noise, and not for a weak interferer.
     std::vector<Testimony>& testify(const Planes& response, const NoiseFloor& noise,
-                                    double redundancy, double plausible);
+                                    double redundancy, double plausible, bool alone);
 
     /// The bin in the middle of a zone.
     int middle(int zone) const;

@@ -26,7 +26,7 @@ constexpr int most_lookahead = 6;
 std::optional<Grid> Grid::spectral(int elements, double centre, double width, int delay,
                                    int most_size, std::optional<int> subbands)
 {
-    Grid grid{elements, centre};
+    Grid grid{elements, centre, width < 1};
     const int resolving = power_of_two_from(2 * least_band_bins / width);
     grid.size = subbands
                     ? std::min(std::max(2 * power_of_two_from(*subbands), resolving), most_size)
@@ -40,7 +40,7 @@ std::optional<Grid> Grid::spectral(int elements, double centre, double width, in
     grid.group_bins =
         std::max(finest, power_of_two_from(1.0 * wanted * elements / groups_times_elements));
     grid.groups = (wanted + grid.group_bins - 1) / grid.group_bins;
-    grid.zone_groups = std::clamp(grid.groups / 4, 1, 4);
+    grid.zone_groups = std::clamp(grid.groups / 4, 1, 2);
     // A modulated signal's skirts belong to its envelope, so some bins beside the band are kept.
     grid.margin = std::min(wanted / 8, (grid.size - grid.band_bins()) / 2);
     grid.bins = simd::padded(grid.band_bins() + 2 * grid.margin);
@@ -58,6 +58,34 @@ double Grid::power(const Planes& row) const
     return in_band(row).square().colwise().sum().cast<double>().sum() / (depth * band_bins());
 }
 
+double Grid::total_power(const Planes& rows) const
+{
+    const Eigen::Map<const Eigen::ArrayXXf> frames(rows.data(), bins, rows.values().size() / bins);
+    return frames.middleRows(margin, band_bins()).square().colwise().sum().cast<double>().sum() /
+           (depth * band_bins());
+}
+
+Matrix Grid::covariance(const Planes& rows) const
+{
+    const Index size = rows.rows();
+    Eigen::ArrayXXf products(bins, size * size);
+    simd::sum_products(rows.in_frames(bins), products.data());
+    const Eigen::ArrayXd sums =
+        products.middleRows(margin, band_bins()).cast<double>().colwise().sum().transpose();
+    return hermitian_from(sums, size) / (depth * band_bins());
+}
+
+Eigen::ArrayXXd Grid::products(const Planes& left, const Planes& right) const
+{
+    Planes pair(2, cells());
+    pair.values() << right.values(), left.values();
+    Eigen::ArrayXXf sums(bins, 4);
+    simd::sum_products(pair.in_frames(bins), sums.data());
+    const Eigen::ArrayXXd band =
+        sums(Eigen::seqN(margin, band_bins()), std::array{2, 1, 3, 0}).cast<double>();
+    return is_flat() ? Eigen::ArrayXXd(band.colwise().sum()) : band;
+}
+
 double Grid::noise_gain(const Planes& weights) const
 {
     const double sum =
@@ -65,9 +93,9 @@ double Grid::noise_gain(const Planes& weights) const
     return sum / band_bins();
 }
 
-Grid Grid::flat(int elements, double centre, int lookahead)
+Grid Grid::flat(int elements, double centre, double width, int lookahead)
 {
-    Grid grid{elements, centre};
+    Grid grid{elements, centre, width < 1};
     grid.bins = grid.group_bins = simd::widest;
     const int span = elements <= 8 ? 64 : power_of_two_from(elements * std::max(10, elements / 4));
     grid.depth = span / grid.bins;

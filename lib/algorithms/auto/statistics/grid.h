@@ -18,7 +18,7 @@ struct Grid {
     /// the band; `most_size` limits their length.
     static std::optional<Grid> spectral(int elements, double centre, double width, int delay,
                                         int most_size, std::optional<int> subbands);
-    static Grid flat(int elements, double centre, int lookahead);
+    static Grid flat(int elements, double centre, double width, int lookahead);
 
     bool is_flat() const { return size == 1; }
     int hop() const { return size / 2; }
@@ -53,11 +53,20 @@ struct Grid {
     }
     /// The mean power of such a row's cells.
     double power(const Planes& row) const;
+    /// The same summed over several rows.
+    double total_power(const Planes& rows) const;
+    /// The mean product of the rows' cells in the band.
+    Matrix covariance(const Planes& rows) const;
+    /// For each bin of the band, from two rows: the real and imaginary parts of left conj(right),
+    /// and the two powers.
+    Eigen::ArrayXXd products(const Planes& left, const Planes& right) const;
     /// The mean over the band of the weights' squared length.
     double noise_gain(const Planes& weights) const;
 
     int elements = 0;
     double centre = 0;
+    /// The user has said which band the signal fills.
+    bool has_band = false;
     /// Of the transforms.
     int size = 1;
     int depth = 1;

@@ -18,6 +18,9 @@ constexpr double resolution = 3e-8;
 /// Levels within this factor are the same noise.
 constexpr double alike = 2;
 constexpr int narrow_bins = 2;
+constexpr int hasty_visits = 4;
+/// Levels this far under the rest are those of a filter's stop band.
+constexpr double stopped = 1000;
 /// Blocks between the visits to a flat grid's one patch.
 constexpr int rest = 4;
 
@@ -31,13 +34,18 @@ NoiseFloor::NoiseFloor(const Grid& grid)
 {
 }
 
-/// Patches count from the band's lower edge. They are visited from its middle outwards.
+/// Patches count from the band's lower edge. Visits take turns between the band and the whole
+/// spectrum, and leap by the golden ratio so as to cover both evenly from the start.
 int NoiseFloor::probe_bin() const
 {
+    constexpr double golden = 0.618034;
+    const int in_band = std::max(grid_.band_bins() / patch_bins_, 1);
     const auto count = static_cast<int>(patches_.size());
-    const int turn = visits_ % count;
-    const int middle = grid_.band_bins() / patch_bins_ / 2;
-    const int patch = (middle + (turn % 2 == 0 ? turn / 2 : -(turn + 1) / 2) + count) % count;
+    const int turn = visits_ / 2;
+    const double place = std::fmod(0.5 + golden * turn, 1);
+    const int patch = visits_ % 2 == 0 || count == in_band
+                          ? static_cast<int>(std::fmod(place + visits_ % 2 / 2.0, 1) * in_band)
+                          : in_band + static_cast<int>(place * (count - in_band));
     return grid_.first + grid_.margin + patch * patch_bins_;
 }
 
@@ -49,8 +57,8 @@ void NoiseFloor::add(double redundancy)
     }
     simd::sum_products(probe_.in_frames(patch_bins_), products_.data());
     // An echoing jammer smears over a wide patch, and passes for noise. Narrow ones take longer, so
-    // the first visit is to the whole of one.
-    const int bins = grid_.is_flat() || visits_ == 0 ? patch_bins_ : narrow_bins;
+    // the first visits are to the whole of one.
+    const int bins = grid_.is_flat() || visits_ < hasty_visits ? patch_bins_ : narrow_bins;
     sums_ += products_.middleRows((patch_bins_ - bins) / 2, bins)
                  .colwise()
                  .sum()
@@ -72,13 +80,7 @@ void NoiseFloor::add(double redundancy)
 void NoiseFloor::measure(double independent)
 {
     const Index size = grid_.elements;
-    Matrix covariance(size, size);
-    for (Index i = 0; i < size; ++i) {
-        for (Index k = 0; k <= i; ++k) {
-            covariance(i, k) = Complex(sums_[i * size + k], i == k ? 0 : sums_[k * size + i]);
-        }
-    }
-    RealVector values = eigenvalues(covariance) / cells_;
+    RealVector values = eigenvalues(hermitian_from(sums_, size)) / cells_;
     if (!(values[0] > 0)) {
         return;
     }
@@ -101,6 +103,7 @@ void NoiseFloor::measure(double independent)
     }
     const bool agrees = size - sources >= 2 && level < alike * patch.least;
     patch.agreement = agrees ? 1 : patch.agreement / rise;
+    patch.pair_only = agrees ? size - sources == 2 : patch.pair_only;
     patch.least = std::min((3 * patch.least + level) / 4, rise * patch.least);
 }
 
@@ -108,6 +111,14 @@ void NoiseFloor::spread()
 {
     constexpr double lately = 0.1;
     const auto count = static_cast<int>(patches_.size());
+    std::vector<double> levels;
+    for (const Patch& patch : patches_) {
+        if (patch.agreement > lately) {
+            levels.push_back(patch.least);
+        }
+    }
+    std::sort(levels.begin(), levels.end());
+    const double usual = levels.empty() ? 0 : levels[levels.size() / 3];
     for (int group = 0; group < grid_.groups; ++group) {
         const int own = std::min(group * grid_.group_bins / patch_bins_, count - 1);
         double bound = 0;
@@ -117,7 +128,10 @@ void NoiseFloor::spread()
             const Patch& patch = patches_[(own + offset + count) % count];
             if (patch.least > 0 && (bound == 0 || patch.least < alike * bound)) {
                 bound = bound == 0 ? patch.least : std::min(bound, patch.least);
-                known = patch.agreement > lately ? bound : 0;
+                // Two sources may be alike by chance, and then the noise is lower elsewhere.
+                const bool chance =
+                    patch.pair_only && bound > alike * usual && bound < stopped * usual;
+                known = patch.agreement > lately && !chance ? bound : 0;
             }
         }
         known_[group] = known;

@@ -29,6 +29,8 @@ private:
         double least = 0;
         /// How often of late two eigenvalues have agreed on it.
         double agreement = 0;
+        /// No more than two did.
+        bool pair_only = false;
     };
 
     void measure(double independent);

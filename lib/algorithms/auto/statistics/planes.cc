@@ -41,4 +41,16 @@ void Planes::combine(const Planes& weights, Planes& output) const
     simd::combine(in_frames(weights.length()), weights.data(), output.data());
 }
 
+Matrix hermitian_from(const Eigen::ArrayXd& sums, Index size)
+{
+    Matrix matrix(size, size);
+    for (Index i = 0; i < size; ++i) {
+        for (Index k = 0; k <= i; ++k) {
+            matrix(i, k) = Complex(sums[i * size + k], i == k ? 0 : sums[k * size + i]);
+            matrix(k, i) = std::conj(matrix(i, k));
+        }
+    }
+    return matrix;
+}
+
 } // namespace gr::rjio::kernel

@@ -50,4 +50,7 @@ private:
     Eigen::ArrayXXf values_;
 };
 
+/// The matrix that these sums stand for, as simd::sum_products() lays them out.
+Matrix hermitian_from(const Eigen::ArrayXd& sums, Index size);
+
 } // namespace gr::rjio::kernel

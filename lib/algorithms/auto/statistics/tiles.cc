@@ -16,6 +16,7 @@ Tiles::Tiles(const Grid& grid, double memory)
         lengths_[k] = std::min(lengths_[k], longest);
     }
     sum_ = TileSums::Zero(simd::tile_entries(grid.elements), grid.groups);
+    changed_.fill(-1);
     blocks_.fill(sum_);
     fading_.fill(sum_);
 }
@@ -65,23 +66,37 @@ void Tiles::settle()
     }
 }
 
-void Tiles::forget()
+void Tiles::mark_change(std::int64_t block)
 {
-    oldest_ = settled_;
-    for (TileSums& sums : fading_) {
-        sums.setZero();
+    changed_[block % held] = block;
+}
+
+/// A window slides so as not to span a change, if most of it then remains.
+std::pair<std::int64_t, std::int64_t> Tiles::window(std::int64_t block, std::int64_t count) const
+{
+    const auto within = [&](std::int64_t first, std::int64_t end) {
+        const std::int64_t last =
+            std::clamp(block + count / 2 + 1, std::min(first + count, end), end);
+        return std::pair{std::max(last - count, first), last};
+    };
+    const std::int64_t oldest = std::max<std::int64_t>(arrived_ - held, 0);
+    std::int64_t first = oldest;
+    std::int64_t end = arrived_;
+    for (const std::int64_t change : changed_) {
+        if (change >= block && change < block + longest_use) {
+            return within(oldest, arrived_);
+        }
+        first = change < block ? std::max(first, change + 1) : first;
+        end = change > block ? std::min(end, change) : end;
     }
+    return 2 * (end - first) > count ? within(first, end) : within(oldest, arrived_);
 }
 
 const TileSums& Tiles::around(std::int64_t block, int length)
 {
-    std::int64_t first = settled_;
-    std::int64_t end = arrived_;
-    if (length < windows) {
-        const auto count = static_cast<std::int64_t>(lengths_[length]);
-        end = std::min(block + count / 2 + 1, arrived_);
-        first = std::max({end - count, std::min(oldest_, end - 1), arrived_ - held});
-    }
+    auto [first, end] = length < windows
+                            ? window(block, static_cast<std::int64_t>(lengths_[length]))
+                            : std::pair{settled_, arrived_};
     const TileSums& start = length < windows ? of(first++) : fading_[length - windows];
     if (first == end) {
         return start;

@@ -26,6 +26,8 @@ public:
     static constexpr int lengths = 6;
     /// Blocks that are held one by one.
     static constexpr int held = 16;
+    /// Blocks that one solve may serve.
+    static constexpr int longest_use = 4;
 
     /// `memory` is in snapshots.
     Tiles(const Grid& grid, double memory);
@@ -39,8 +41,8 @@ public:
              const Planes& innovation, double weight);
     /// The oldest provisional block now stands for good.
     void settle();
-    /// Forgets every block that stands for good.
-    void forget();
+    /// The interference changed during this block.
+    void mark_change(std::int64_t block);
 
     const TileSums& of(std::int64_t block) const { return blocks_[block % held]; }
     /// The sums of this length of time for a block, as far as blocks have arrived.
@@ -55,11 +57,14 @@ public:
     }
 
 private:
+    std::pair<std::int64_t, std::int64_t> window(std::int64_t block, std::int64_t count) const;
+
     Grid grid_;
     std::array<double, lengths> lengths_{};
     std::array<TileSums, held> blocks_;
     std::array<TileSums, lengths - windows> fading_;
-    std::int64_t oldest_ = 0;
+    /// The numbers of the last few blocks that were marked.
+    std::array<std::int64_t, held> changed_{};
     std::int64_t settled_ = 0;
     std::int64_t arrived_ = 0;
     Planes rows_;

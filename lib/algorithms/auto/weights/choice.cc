@@ -17,6 +17,8 @@ constexpr double lowest = -0.4;
 /// at the lowest score. Trials cost more than all the rest.
 constexpr int often = 4;
 constexpr int seldom = 160;
+/// After this many blocks, a grid with subbands has a trial in every other block at most.
+constexpr int unrationed = 64;
 /// Another shape must gain this much, and this many deviations of its score. It takes more to
 /// leave the record, whose weights know the array's geometry too.
 constexpr double least_gain = 0.02;
@@ -39,7 +41,7 @@ Choice::Choice(const Grid& grid, const Tiles& tiles, std::optional<int> subbands
     candidates_.push_back({{Tiles::lengths, all, all}});
     for (int length = Tiles::lengths - 1; length >= 0; --length) {
         for (const auto& [stride, reach] :
-             {std::pair{grid.zone_groups, all}, {4, 12}, {4, 4}, {2, 2}, {1, 2}, {1, 0}}) {
+             {std::pair{std::clamp(all / 4, 1, 4), all}, {4, 12}, {4, 4}, {2, 2}, {1, 2}, {1, 0}}) {
             const Shape shape{length, stride, reach};
             const double cells = tiles.length(length) * grid.depth * grid.group_bins *
                                  std::min(shape.width(), all) / grid.overlap();
@@ -48,8 +50,9 @@ Choice::Choice(const Grid& grid, const Tiles& tiles, std::optional<int> subbands
             if (distinct && shape.width() <= widest &&
                 (longest || cells >= least_cells * std::min(grid.elements, 12))) {
                 // While the block that is served lies within the tile, a long one can wait.
-                const int interval = std::clamp(static_cast<int>(tiles.length(length) / 6), 1,
-                                                std::max(grid.lookahead - 2, 1));
+                const int interval =
+                    std::clamp(static_cast<int>(tiles.length(length) / 3), 1,
+                               std::clamp(grid.lookahead - 2, 1, Tiles::longest_use));
                 candidates_.push_back({shape, interval});
             }
         }
@@ -81,6 +84,23 @@ void Choice::normalise(Solver& solver, const Planes& response)
     solver.normalise(candidates_[chosen_].solution.weights, response);
 }
 
+std::size_t Choice::most_overdue(std::int64_t block) const
+{
+    std::size_t found = 0;
+    double most = 0;
+    for (std::size_t k = 1; k < candidates_.size(); ++k) {
+        const Candidate& candidate = candidates_[k];
+        const double lateness =
+            static_cast<double>(block - candidate.tried) /
+            static_cast<double>(std::max<std::int64_t>(candidate.next_trial - candidate.tried, 1));
+        if (k != chosen_ && lateness > most) {
+            most = lateness;
+            found = k;
+        }
+    }
+    return found;
+}
+
 void Choice::solve(std::int64_t block, Tiles& tiles, Solver& solver, const Premises& premises,
                    const Vector& record_weights)
 {
@@ -88,11 +108,14 @@ void Choice::solve(std::int64_t block, Tiles& tiles, Solver& solver, const Premi
     record.solution.weights.values().resize(grid_.bins, 2 * Index{grid_.elements});
     record.solution.weights.fill(record_weights);
     record.due = record_allowed_ && (on_record() || alert_ || block >= record.next_trial);
+    const bool rationed = !grid_.is_flat() && block > unrationed;
+    const std::size_t next = rationed && block % 2 == 0 ? most_overdue(block) : 0;
     const TileSums* sums = nullptr;
     int length = -1;
     for (std::size_t k = 1; k < candidates_.size(); ++k) {
         Candidate& candidate = candidates_[k];
-        candidate.due = k == chosen_ || alert_ || block >= candidate.next_trial;
+        candidate.due =
+            k == chosen_ || alert_ || (block >= candidate.next_trial && (!rationed || k == next));
         if (candidate.due && block - candidate.solved >= candidate.interval) {
             if (candidate.shape.length != length) {
                 length = candidate.shape.length;
@@ -133,8 +156,11 @@ Choice::Cost Choice::cost(Candidate& candidate, const Trial& trial, Solver& solv
     const double hidden = by_doubt + trial.innovation * trial.weight * solution.by_chance;
     // Cancelling the signal looks like a gain, and errors that no model covers cancel it too.
     constexpr double unmodelled = 2;
-    return {measured + 2 * (hidden + unmodelled * by_doubt),
-            std::min(noise_gain * premises.noise.bound().mean(), measured) + hidden};
+    // The noise is the one part of the error that cancelling cannot hide, so it counts for more.
+    constexpr double noise_extra = 1.5;
+    const double noise = std::min(noise_gain * premises.noise.known().mean(), measured);
+    return {measured + 2 * (hidden + unmodelled * by_doubt) + noise_extra * noise,
+            std::min(noise_gain * premises.noise.bound().mean(), measured) + hidden, hidden};
 }
 
 void Choice::judge(const Trial& trial, Solver& solver, const Premises& premises)
@@ -146,7 +172,9 @@ void Choice::judge(const Trial& trial, Solver& solver, const Premises& premises)
     const Cost own = cost(chosen, trial, solver, premises, output_);
     power_ = mean_power(output_, nothing_);
     // The doubt errs on the safe side, which a report should not.
-    residue_ = own.residue - trial.innovation * chosen.solution.by_doubt / 5;
+    residue_ = own.residue - trial.innovation * chosen.solution.by_doubt * 0.45;
+    own_error_ = own.hidden;
+    leak_ = trial.hindsight != nullptr ? mean_power(output_, *trial.hindsight) : 0;
     if (!(premises.noise.bound().mean() > 0 && residue_ > 0)) {
         return;
     }
@@ -225,7 +253,7 @@ void Choice::choose(bool record_holds)
 
 void Choice::alert()
 {
-    alert_ = alert_ || block_ - alerted_ >= seldom / 2;
+    alert_ = alert_ || block_ - alerted_ >= seldom / (grid_.is_flat() ? 2 : 1);
 }
 
 const Solution* Choice::lasting() const

@@ -19,6 +19,8 @@ struct Trial {
     double importance;
     /// The record's weights are for the signal as it now is.
     bool record_holds;
+    /// If the weights were made before the block came, the output of some that have seen it.
+    const Planes* hindsight = nullptr;
 };
 
 /// Chooses the shape of tile, by each one's estimated output error: the power that is measured,
@@ -60,6 +62,9 @@ public:
     /// and the weights' own error.
     double power() const { return power_; }
     double residue() const { return residue_; }
+    double own_error() const { return own_error_; }
+    /// The power that weights which had seen the block would have removed.
+    double leak() const { return leak_; }
 
 private:
     struct Candidate {
@@ -82,11 +87,14 @@ private:
         double total;
         /// What is expected to be noise and the weights' own error.
         double residue;
+        /// The second of those.
+        double hidden;
     };
 
     Cost cost(Candidate& candidate, const Trial& trial, Solver& solver, const Premises& premises,
               Planes& output);
     double mean_power(const Planes& left, const Planes& right) const;
+    std::size_t most_overdue(std::int64_t block) const;
     void choose(bool record_holds);
 
     Grid grid_;
@@ -100,6 +108,8 @@ private:
     std::int64_t block_ = 0;
     double power_ = 0;
     double residue_ = 0;
+    double own_error_ = 0;
+    double leak_ = 0;
     Planes output_;
     Planes rival_;
     Planes nothing_;

@@ -8,7 +8,7 @@ namespace gr::rjio::kernel
 namespace
 {
 
-enum Figure { noise, noise_bound, redundancy, freedom, cancelled, figures };
+enum Figure { noise, redundancy, freedom, cancelled, figures };
 
 /// The share of the band over which an error in the echoes keeps its sign.
 constexpr double echo_width = 0.08;
@@ -77,7 +77,7 @@ void Solver::run(const Premises& premises, bool with_errors)
         return;
     }
     weights_.resize(responses_.rows(), responses_.cols());
-    const bool together = grid_.is_flat() || premises.echo_doubt == nullptr;
+    const bool together = grid_.is_flat() || premises.uneven_doubt == nullptr;
     if (together) {
         solve(0, count_, premises.doubt, with_errors);
     }
@@ -85,7 +85,7 @@ void Solver::run(const Premises& premises, bool with_errors)
         if (!together) {
             const double coherent =
                 std::clamp(echo_width * grid_.groups / job.width, echo_width, 1.0);
-            doubt_ = premises.doubt - (1 - coherent) * *premises.echo_doubt;
+            doubt_ = premises.doubt - (1 - coherent) * *premises.uneven_doubt;
             solve(job.first, job.count, doubt_, with_errors);
         }
         Solution& solution = *job.solution;
@@ -93,14 +93,14 @@ void Solver::run(const Premises& premises, bool with_errors)
         normalise(solution.weights, premises.response);
         if (with_errors) {
             const auto own = figures_.middleRows(job.first, job.count);
-            const auto cells = tiles_.row(tiles_.rows() - 2).segment(job.first, job.count);
+            const auto cells = Tiles::cells(tiles_).segment(job.first, job.count);
             // An error costs in proportion to the signal in its tile.
             const auto signal = tiles_.bottomRows(1).middleCols(job.first, job.count).transpose();
             shares_ = (own.col(freedom) >= 0).select(signal.array() + 1e-300, 0);
             shares_ /= shares_.sum();
-            solution.by_chance = (shares_ * own.col(freedom) * own.col(redundancy) /
-                                  cells.transpose().array().max(1e-300))
-                                     .sum();
+            solution.by_chance =
+                (shares_ * own.col(freedom) * own.col(redundancy) / cells.array().max(1e-300))
+                    .sum();
             solution.by_doubt = (shares_ > 0).select(shares_ * own.col(cancelled), 0).sum();
         }
     }

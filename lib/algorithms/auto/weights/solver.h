@@ -34,7 +34,7 @@ struct Premises {
     /// Cells to an independent one, over the whole band.
     double redundancy;
     /// The part of the doubt that differs across the band; null if none does.
-    const Matrix* echo_doubt = nullptr;
+    const Matrix* uneven_doubt = nullptr;
 };
 
 /// Makes the weights of several shapes of tile at once, so that small matrices fill vector lanes.
@@ -71,7 +71,7 @@ private:
     Matrix weights_;
     Matrix doubt_;
     Eigen::ArrayXd shares_;
-    /// For each tile: noise, its bound, redundancy, freedom, and the share cancelled.
+    /// For each tile: noise, redundancy, freedom, and the share cancelled.
     Eigen::ArrayXXd figures_;
     Planes gains_;
 };
