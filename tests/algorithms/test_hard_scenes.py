@@ -7,6 +7,7 @@ from gnuradio import rjio
 from gnuradio.rjio.experiments.field import Judge, aligned_output
 from gnuradio.rjio.experiments.field.catalogue import RATE, scene
 from gnuradio.rjio.scenes import Emitter
+from support import Mixture
 from wide_scenes import WideScene
 
 seeds = pytest.mark.parametrize("seed", range(3))
@@ -71,3 +72,13 @@ def test_weights_that_rest_on_subbands_give_way_to_a_new_jammer(seed):
     assert after.loss(after.weights(beamformer)) > 5
     beamformer.process(after.x[:16_384])
     assert after.loss(after.weights(beamformer)) < 3
+
+
+@seeds
+def test_a_large_array_recovers_from_a_step_in_one_channels_gain(seed):
+    made = Mixture(((10, 0), (-35, 15)), 16, 15, 1 << 18, seed=seed)
+    x = made.x.copy()
+    x[100_000:, 1] *= 3.2
+    beamformer = rjio.create("auto", rjio.ula(16), 10, latency=4096)
+    beamformer.process(x)
+    assert beamformer.status["sinr_db"] > 24  # the optimum is 27 dB

@@ -87,7 +87,7 @@ private:
     void receive(std::int64_t block, const Heard& heard);
     void settle(const Heard& heard);
     void serve(const Heard& heard, const Vector& record_weights);
-    bool record_holds(std::int64_t block) const;
+    bool record_holds(std::int64_t block, const Vector& record_weights) const;
     void keep_gain(std::int64_t block, const Vector& record_weights, bool was_on_record);
     Premises premises(std::int64_t block, const Heard& heard);
     Block& own(std::int64_t block) { return blocks_[block % Tiles::held]; }
@@ -103,7 +103,7 @@ private:
     std::array<Block, Tiles::held> blocks_;
     /// The weights that received the last block.
     Solution scout_;
-    /// Those of the last preamble that it began from, if any.
+    /// Those of the preamble that it last began from; none for a plain beam.
     Vector first_weights_;
     Planes response_;
     Planes innovation_;

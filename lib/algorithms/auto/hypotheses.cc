@@ -224,7 +224,8 @@ std::optional<bool> Hypotheses::verdict(const Contest& contest) const
         return false;
     }
     const bool ripe = rival.established() && contest.heard >= hearing;
-    if (!ripe && contest.snapshots <= (contest.heard > 0 ? 4 : 1) * hearing) {
+    const double allowed = std::max(4 * hearing, 2 * rival.time_to_establish());
+    if (!ripe && contest.snapshots <= (contest.heard > 0 ? allowed : hearing)) {
         return std::nullopt;
     }
     // Where the beam has found nothing that could be the signal, the look is the better guess.
@@ -235,7 +236,10 @@ std::optional<bool> Hypotheses::verdict(const Contest& contest) const
     if (!ripe || contest.rival_capacity <= scant) {
         return false;
     }
-    if (contest.is_one_waveform()) {
+    // A beam that cancels its own signal keeps too little of the waveform to tell it by.
+    const bool alike = beam_.identity().presence().unheard() == 0 &&
+                       likeness(rival.latest_vector(), beam_.identity().latest_vector()) > good_fit;
+    if (alike || contest.is_one_waveform()) {
         return contest.rival_capacity > contest.capacity + margin;
     }
     return log_odds({rival.fit(), contest.rival_capacity},

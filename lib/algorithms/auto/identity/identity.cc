@@ -14,6 +14,8 @@ namespace
 constexpr double sighting_error = 0.03;
 /// Of the echoes, which a sighting cannot show.
 constexpr double echo_variance = 0.05;
+/// A preamble shows one path, and indoors that may be no stronger than the others.
+constexpr double indoor_echo_variance = 2;
 /// More doubt would let weak interferers through, and their leaks would then add to it.
 constexpr double most_doubt = 0.6;
 /// In each dimension. Real signals are never quite of rank one.
@@ -76,7 +78,7 @@ void Identity::start_from(const Vector& vector, const Matrix& doubt)
 {
     bearing_.anchor_at(vector);
     track_ = track_from(vector.normalized(), doubt / vector.squaredNorm());
-    echoes_.restart(echo_variance);
+    echoes_.restart(has_preamble_ ? indoor_echo_variance : echo_variance);
     witness_ = Witness(grid_);
     presence_ = {};
     rivalry_ = {};
@@ -155,13 +157,16 @@ void Identity::start_from(const Vector& vector, bool clear)
 bool Identity::consider(const Vector& measured, const Matrix& precision, double through)
 {
     constexpr double agreeing = 0.75;
+    // A beam that misses this many in a row is cancelling its signal, though its vector may agree.
+    constexpr int most_missed = 4;
     has_preamble_ = true;
-    const bool was_received = std::exchange(received_preamble_, through > agreeing);
+    missed_preambles_ = through > agreeing ? 0 : missed_preambles_ + 1;
+    const bool was_received = missed_preambles_ == 1 && through != 0;
     // Interferers hide some of its dimensions, so vectors are compared where it is precise.
     const Vector pulled = product(precision, track_.vector());
     const double firmness = track_.vector().dot(pulled).real();
     const Complex gain = pulled.dot(measured) / firmness;
-    if (through > 0 &&
+    if (through > 0 && missed_preambles_ < most_missed &&
         std::norm(gain) * firmness > agreeing * quadratic_form(precision, measured)) {
         // Its scale is unknown, so what lies along the response tells nothing.
         Evidence evidence{
@@ -176,6 +181,7 @@ bool Identity::consider(const Vector& measured, const Matrix& precision, double 
     if (through > agreeing || (was_received && presence_.unheard() < Presence::patience / 8)) {
         return false;
     }
+    missed_preambles_ = 1;
     const auto [vector, doubt] = shrunk(measured, precision);
     start_from(vector * std::polar(1.0, -std::arg(gain)), doubt);
     return true;
@@ -337,6 +343,11 @@ void Identity::response(std::int64_t block, Planes& result) const
 bool Identity::established() const
 {
     return heard_steps_ >= establishing;
+}
+
+double Identity::time_to_establish() const
+{
+    return establishing * step_blocks_ * grid_.span();
 }
 
 double Identity::change_in(double snapshots) const

@@ -62,6 +62,8 @@ public:
     const Bearing& bearing() const { return bearing_; }
     /// The signal has been heard for long enough that a sighting must contend for its place.
     bool established() const;
+    /// Snapshots of signal that this takes.
+    double time_to_establish() const;
     /// The share of the vector's power that changes in this many snapshots.
     double change_in(double snapshots) const;
 
@@ -96,8 +98,8 @@ private:
     int gathered_ = 0;
     int heard_steps_ = 0;
     bool has_preamble_ = false;
-    /// The last one came through the beam well.
-    bool received_preamble_ = false;
+    /// In a row, that have not come through the beam well.
+    int missed_preambles_ = 0;
     Planes response_;
 };
 

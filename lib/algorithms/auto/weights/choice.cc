@@ -81,7 +81,9 @@ void Choice::void_solutions(bool keep_record)
 
 void Choice::normalise(Solver& solver, const Planes& response)
 {
-    solver.normalise(candidates_[chosen_].solution.weights, response);
+    if (Planes& weights = candidates_[chosen_].solution.weights; weights.rows() > 0) {
+        solver.normalise(weights, response);
+    }
 }
 
 std::size_t Choice::most_overdue(std::int64_t block) const
