@@ -225,7 +225,7 @@ void Beam::serve(const Heard& heard, const Vector& record_weights)
     }
     const bool on = identity_.presence().seems_on(held.power);
     choice_.judge({heard.block(block), held.predicted, held.innovation, ahead ? held.weight : 0,
-                   on ? 1 : pause_floor, record_holds(block, unit_weights),
+                   on ? 1 : pause_floor, record_holds(block),
                    ahead || on_record() ? nullptr : &held.output},
                   solver_, given);
     if (on) {
@@ -239,14 +239,8 @@ void Beam::serve(const Heard& heard, const Vector& record_weights)
 }
 
 /// A young identity has no better claim than the record that it came from.
-bool Beam::record_holds(std::int64_t block, const Vector& record_weights) const
+bool Beam::record_holds(std::int64_t block) const
 {
-    // A return to weights with another gain would make the output's gain drift.
-    constexpr double same_gain = 0.07;
-    if (!on_record() &&
-        std::abs(std::abs(record_weights.dot(identity_.vector(block))) - 1) > same_gain) {
-        return false;
-    }
     constexpr double agreeing = 0.97;
     // Flat weights colour an echoing signal, and each change to or from them would jolt a receiver.
     const bool young = identity_.presence().heard() < Presence::patience / 4;

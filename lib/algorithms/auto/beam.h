@@ -87,7 +87,7 @@ private:
     void receive(std::int64_t block, const Heard& heard);
     void settle(const Heard& heard);
     void serve(const Heard& heard, const Vector& record_weights);
-    bool record_holds(std::int64_t block, const Vector& record_weights) const;
+    bool record_holds(std::int64_t block) const;
     void keep_gain(std::int64_t block, const Vector& record_weights, bool was_on_record);
     Premises premises(std::int64_t block, const Heard& heard);
     Block& own(std::int64_t block) { return blocks_[block % Tiles::held]; }

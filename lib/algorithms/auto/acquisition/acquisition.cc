@@ -89,6 +89,7 @@ void Acquisition::learn(const Frame& frame)
         reservoir_.limit(0);
         changed_ = true;
     }
+    changed_at_ = changed_ ? age_ : changed_at_;
     covariance_.add(frame);
     reservoir_.add(frame, covariance_.weight());
     age_ += frame.size();
@@ -140,7 +141,9 @@ void Acquisition::solve(Matrix& weights)
         return;
     }
     constexpr double enough_to_trim = 256;
-    trims_ = even_ && independent > enough_to_trim ? trims_for(covariance) : RealVector();
+    // A trim starts everything again, which a gain near the limit must not cause long afterwards.
+    const bool lately = age_ - changed_at_ < 2 * std::max<double>(pace().memory, default_memory);
+    trims_ = even_ && lately && independent > enough_to_trim ? trims_for(covariance) : RealVector();
     // A channel that has just dropped shows its own noise only in a record without the past.
     const RealVector powers = covariance.diagonal().real();
     const bool dropped = even_ && gross * powers.minCoeff() < powers.mean();

@@ -56,6 +56,7 @@ private:
     int early_solve_cost_; // snapshots
     int allowance_;
     double age_ = 0;
+    double changed_at_ = 0;
     int changes_ = 0;
     bool changed_ = false;
     bool leisure_ = false;
