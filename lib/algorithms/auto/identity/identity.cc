@@ -133,7 +133,11 @@ bool Identity::consider(const Sighting& sighting, bool in_force)
         }
         return false;
     }
-    if (established() && !outdone) {
+    // A flat grid's steps are short, so the first may settle on a mixture before any rival could
+    // be heard.
+    const bool early = grid_.is_flat() && bearing_.aim().has_look && in_force && sighting.clear &&
+                       now < Presence::patience / 8;
+    if (established() && !early && !outdone) {
         return false;
     }
     // A record that cannot explain the scene changes its mind again and again. After the start, its
